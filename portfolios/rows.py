@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from portfolios.periods import Days, Floats, Ints, Mask, as_days
+from portfolios.periods import Days, Floats, Frequency, Ints, Mask, as_days, period_end
 
 PRICE_EXTRAS = ("adjusted_close", "distribution", "split")
 
@@ -49,6 +49,12 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.date)
+
+    def labels(self, frequency: Frequency) -> Days:
+        """The dates to show: a whole month, quarter or year goes by its last day."""
+        if not frequency.in_months:
+            return self.date
+        return np.where(self.partial, self.date, period_end(self.date, frequency))
 
     def take(self, which: Mask | Ints | slice) -> Self:
         return replace(self, **{f.name: getattr(self, f.name)[which] for f in fields(self)})

@@ -1,0 +1,25 @@
+"""Figures as text. What is undefined is a dash, never a zero. No Django."""
+
+import math
+from decimal import Decimal
+
+DASH = "–"
+Figure = float | Decimal | None
+
+
+def number(value: Figure, places: int = 2, *, signed: bool = False) -> str:
+    if value is None or not math.isfinite(value):
+        return DASH
+    digits = f"{abs(value):,.{places}f}"
+    if not digits.strip("0.,"):
+        return digits
+    return f"−{digits}" if value < 0 else f"+{digits}" if signed else digits
+
+
+def percent(fraction: Figure, places: int = 1, *, signed: bool = False) -> str:
+    text = number(None if fraction is None else fraction * 100, places, signed=signed)
+    return text if text == DASH else f"{text}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

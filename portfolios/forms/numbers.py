@@ -1,0 +1,64 @@
+"""Numbers as people type them: `12.5`, `12,5`, `12.5 %`, `−3`."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+def parse_number(text: str, *, percent: bool = False) -> Decimal:
+    """One typed number. A percentage is seldom in the thousands, so `1,250` is 1.25 of them."""
+    digits = re.sub(r"(?<=\d)[\s'’](?=\d{3}\b)", "", text.strip()).replace("−", "-")
+    if percent:
+        digits = digits.removesuffix("%").rstrip()
+    for mark, grouped in _GROUPED.items():
+        if grouped.fullmatch(digits) and digits.count(",") + digits.count(".") > 1:
+            digits = digits.replace(mark, "")
+    if not percent and "," in text and "." not in text and _GROUPED[","].fullmatch(digits):
+        raise ValidationError(
+            f"{text} could be {digits.replace(',', '')} or {digits.replace(',', '.')}. "
+            "Type one of those."
+        )
+    digits = digits.replace(",", ".")
+    if len(digits) > 50 or not _PLAIN.fullmatch(digits):
+        raise ValidationError("Enter a number, such as 12.5.")
+    return Decimal(digits)
+
+
+def plain(number: Decimal | float) -> str:
+    """Every digit, without an exponent or trailing zeros."""
+    return f"{Decimal(str(number)).normalize():f}"
+
+
+class NumberField(forms.Field):
+    """Cleans to a float."""
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"class": "number", "autocomplete": "off"}
+
+    def to_python(self, value: Any) -> Any:
+        return float(self.parse(str(value))) if str(value or "").strip() else None
+
+    def parse(self, text: str) -> Decimal:
+        return parse_number(text)
+
+    def prepare_value(self, value: Any) -> Any:
+        return plain(value) if isinstance(value, float | Decimal) else value
+
+
+class PercentField(NumberField):
+    """Typed and shown as a percentage, cleaned to a fraction."""
+
+    def parse(self, text: str) -> Decimal:
+        return parse_number(text, percent=True).scaleb(-2)
+
+    def prepare_value(self, value: Any) -> Any:
+        return plain(Decimal(str(value)).scaleb(2)) if isinstance(value, float | int) else value

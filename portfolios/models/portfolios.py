@@ -1,0 +1,85 @@
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from portfolios.currencies import MINOR_UNITS
+from portfolios.models.fields import INVESTABLE, RISK_FREE, CurrencyField, check_references
+from portfolios.models.revisions import Revised, RevisedQuerySet
+from portfolios.models.series import Series
+
+
+class Portfolio(Revised):
+    class Kind(models.TextChoices):
+        ALLOCATION = "allocation"
+
+    class Rebalance(models.TextChoices):
+        MONTHLY = "monthly"
+        QUARTERLY = "quarterly"
+        YEARLY = "yearly"
+        NEVER = "never"
+
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="portfolios")
+    name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.ALLOCATION)
+    currency = CurrencyField(default="USD", help_text="Returns are measured in this currency.")
+    benchmark = models.ForeignKey(
+        Series, models.RESTRICT, null=True, blank=True, related_name="benchmarked_portfolios"
+    )
+    risk_free = models.ForeignKey(
+        Series,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="discounted_portfolios",
+        verbose_name="risk-free rate",
+    )
+    rebalance = models.CharField(
+        max_length=10,
+        choices=Rebalance,
+        default=Rebalance.MONTHLY,
+        help_text="How often holdings are traded back to their weights.",
+    )
+    track_cash = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = RevisedQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("portfolio", args=[self.pk])
+
+    def clean(self) -> None:
+        check_references(self, self.owner_id, benchmark=INVESTABLE, risk_free=RISK_FREE)
+        if self.currency in MINOR_UNITS:
+            raise ValidationError({"currency": f"Use {MINOR_UNITS[self.currency]} here."})
+
+
+class Holding(models.Model):
+    """One fund's weight in the set of weights that starts at `since`."""
+
+    portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="holdings")
+    fund = models.ForeignKey(Series, models.RESTRICT, related_name="holdings")
+    weight = models.FloatField()
+    since = models.DateField(null=True, blank=True, help_text="Empty for: from the beginning.")
+
+    class Meta:
+        ordering = [models.F("since").asc(nulls_first=True), "id"]
+        constraints = [
+            models.CheckConstraint(name="weight_in_range", condition=Q(weight__range=(0, 1))),
+            models.UniqueConstraint(name="one_weight_a_set", fields=["portfolio", "fund", "since"]),
+            models.UniqueConstraint(
+                name="one_weight_in_the_first_set",
+                fields=["portfolio", "fund"],
+                condition=Q(since=None),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.weight:.2%} {self.fund}"

@@ -1,0 +1,204 @@
+"""Every write of returns, prices and yields: all or nothing, and only what differs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from django.core.exceptions import ValidationError
+from django.db import connection, transaction
+from django.utils import timezone
+
+from portfolios.models import Observation, PackedRows, Series
+from portfolios.models.observations import COLUMNS, seal
+from portfolios.periods import (
+    Frequency,
+    Kind,
+    Mask,
+    as_days,
+    ends_unfinished,
+    infer_frequency,
+    period_end,
+    period_number,
+)
+from portfolios.rows import PRICE_EXTRAS, Rows
+from portfolios.services.row_checks import check_kind, check_rows
+
+NO_ROWS = Rows.of([], [])
+
+
+@dataclass(frozen=True)
+class Change:
+    """The difference between a series' rows before and after a write."""
+
+    kind: Kind
+    frequency: Frequency
+    before: Rows
+    after: Rows
+    # Rows of `before` and of `after` that are the same in both.
+    kept_before: Mask
+    kept_after: Mask
+    added: int
+    corrected: int
+    removed: int
+
+    def __bool__(self) -> bool:
+        return bool(self.added or self.corrected or self.removed)
+
+    def __str__(self) -> str:
+        counts = {"added": self.added, "corrected": self.corrected, "removed": self.removed}
+        return ", ".join(f"{n:,} {word}" for word, n in counts.items() if n) or "no change"
+
+
+def stored_rows(series: Series) -> Rows:
+    packed = PackedRows.objects.filter(series_id=series.pk).first() if series.pk else None
+    return Rows.unpack(packed.content) if packed else NO_ROWS
+
+
+def plan_observations(
+    series: Series,
+    kind: Kind,
+    rows: Rows,
+    frequency: Frequency | None = None,
+    *,
+    replace_all: bool = False,
+) -> Change:
+    """What `store_observations` would do. Raises what it would raise, and writes nothing."""
+    check_kind(series, kind)
+    held = Frequency(series.frequency) if series.frequency else None
+    if replace_all or not held:
+        usual = Frequency.MONTHLY if kind is Kind.RETURN else Frequency.DAILY
+        frequency = frequency or infer_frequency(rows.date) or held or usual
+    elif frequency not in (None, held):
+        raise ValidationError(
+            {"frequency": f"{series.name} is {held}, so {frequency} rows cannot be added to it."}
+        )
+    frequency = frequency or held
+    assert frequency
+    check_rows(rows, kind, frequency)
+    if kind is not Kind.YIELD and frequency is not Frequency.DAILY:
+        # A figure for a period that is still running must not pass for whole once it is over.
+        last_weekday = np.busday_offset(period_end(rows.date, frequency), 0, roll="backward")
+        rows = replace(rows, partial=rows.partial | (last_weekday > as_days(timezone.localdate())))
+
+    before = stored_rows(series)
+    given = period_number(rows.date, frequency)
+    untouched = ~np.isin(period_number(before.date, frequency), given) & (not replace_all)
+    after = before.take(untouched).joined(rows)
+    if (
+        len(rows)
+        and after.date[-1] == rows.date.max()
+        and ends_unfinished(after.date, frequency, kind)
+    ):
+        after = replace(after, partial=np.append(after.partial[:-1], True))
+    return _difference(kind, frequency, before, after, comparable=frequency == held)
+
+
+@transaction.atomic
+def store_observations(
+    series: Series,
+    kind: Kind,
+    rows: Rows,
+    frequency: Frequency | None = None,
+    *,
+    replace_all: bool = False,
+) -> Change:
+    """Add rows and correct the periods that are there, or with `replace_all` keep only these.
+
+    The frequency defaults to the series' own, or else to what the dates suggest.
+    """
+    lock(series)
+    return _apply(series, plan_observations(series, kind, rows, frequency, replace_all=replace_all))
+
+
+@transaction.atomic
+def delete_observations(series: Series, dates: Iterable[date] | None = None) -> Change:
+    """Delete the periods that these dates fall in, or all."""
+    lock(series)
+    kind = Kind(series.kind or series.kinds[0])
+    frequency = Frequency(series.frequency or Frequency.MONTHLY)
+    before, after = stored_rows(series), NO_ROWS
+    if dates is not None:
+        doomed = period_number(as_days(list(dates)), frequency)
+        after = before.take(~np.isin(period_number(before.date, frequency), doomed))
+    return _apply(series, _difference(kind, frequency, before, after))
+
+
+def lock(series: Series) -> None:
+    """Make other writers wait until this transaction ends, and catch up with earlier ones."""
+    try:
+        series.refresh_from_db(
+            fields=[*Series.SUMMARY, "revision"], from_queryset=Series.objects.select_for_update()
+        )
+    except Series.DoesNotExist:
+        raise ValidationError(f"{series.name} has been deleted.") from None
+
+
+def _difference(
+    kind: Kind, frequency: Frequency, before: Rows, after: Rows, *, comparable: bool = True
+) -> Change:
+    _, old, new = np.intersect1d(
+        period_number(before.date, frequency) if comparable else [],
+        period_number(after.date, frequency),
+        assume_unique=True,
+        return_indices=True,
+    )
+    same = before.labels(frequency)[old] == after.labels(frequency)[new]
+    same &= before.partial[old] == after.partial[new]
+    for name in ("value", *PRICE_EXTRAS):
+        was, now = getattr(before, name)[old], getattr(after, name)[new]
+        same &= (was == now) | (np.isnan(was) & np.isnan(now))
+    kept_before, kept_after = np.zeros(len(before), bool), np.zeros(len(after), bool)
+    kept_before[old[same]] = kept_after[new[same]] = True
+    dates = after.date.copy()
+    dates[kept_after] = before.date[kept_before]  # an untouched row keeps the date it came with
+    return Change(
+        kind,
+        frequency,
+        before,
+        replace(after, date=dates),
+        kept_before,
+        kept_after,
+        added=len(after) - len(new),
+        corrected=int((~same).sum()),
+        removed=len(before) - len(old),
+    )
+
+
+def _apply(series: Series, change: Change) -> Change:
+    if not change:
+        return change
+    # Plain SQL: building a model object for each row would take most of a large import's time.
+    table = Observation._meta.db_table
+    stale, fresh = change.before.take(~change.kept_before), change.after.take(~change.kept_after)
+    with connection.cursor() as cursor:
+        if len(stale) == len(change.before):
+            cursor.execute(f"DELETE FROM {table} WHERE series_id = %s", [series.pk])
+        else:
+            cursor.executemany(
+                f"DELETE FROM {table} WHERE series_id = %s AND period_end = %s",
+                [(series.pk, str(end)) for end in period_end(stale.date, change.frequency)],
+            )
+        names = ["series_id", "period_end", *COLUMNS]
+        cursor.executemany(
+            f"INSERT INTO {table} ({', '.join(map(connection.ops.quote_name, names))}) "
+            f"VALUES ({', '.join(['%s'] * len(names))})",
+            _records(series, change.frequency, fresh),
+        )
+    seal(series, change.kind, change.frequency, change.after)
+    return change
+
+
+def _records(series: Series, frequency: Frequency, rows: Rows) -> Sequence[tuple]:
+    extras = [getattr(rows, name) for name in PRICE_EXTRAS]
+    return list(
+        zip(
+            [series.pk] * len(rows),
+            period_end(rows.date, frequency).astype(str).tolist(),
+            rows.date.astype(str).tolist(),
+            rows.value.tolist(),
+            *(np.where(np.isnan(extra), None, extra).tolist() for extra in extras),  # type: ignore[call-overload]
+            rows.partial.tolist(),
+            strict=True,
+        )
+    )

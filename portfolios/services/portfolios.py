@@ -1,0 +1,60 @@
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from portfolios.errors import BadRows
+from portfolios.models import Holding, Portfolio
+from portfolios.models.fields import INVESTABLE, reference_fault
+
+MAX_HOLDINGS = 1000
+# Lets three weights of 0.333333 pass.
+WEIGHT_TOLERANCE = 1.5e-6
+
+
+@transaction.atomic
+def save_portfolio(portfolio: Portfolio, holdings: Sequence[Holding] | None = None) -> Portfolio:
+    """Store a portfolio. `holdings`, unsaved, replace all it has; None leaves them alone."""
+    portfolio.full_clean()
+    if holdings is not None:
+        check_holdings(holdings, portfolio.owner_id)
+    portfolio.save()
+    if holdings is not None:
+        portfolio.holdings.all().delete()
+        Holding.objects.bulk_create(
+            Holding(portfolio=portfolio, fund=one.fund, weight=one.weight, since=one.since)
+            for one in holdings
+        )
+    return portfolio
+
+
+def delete_portfolio(portfolio: Portfolio) -> None:
+    portfolio.delete()
+
+
+def check_holdings(holdings: Sequence[Holding], owner_id: int) -> None:
+    if len(holdings) > MAX_HOLDINGS:
+        raise ValidationError({"holdings": f"A portfolio can have {MAX_HOLDINGS:,} weights."})
+    faults = []
+    sets: dict[date | None, dict[int, float]] = defaultdict(dict)
+    for position, holding in enumerate(holdings):
+        if fault := reference_fault(holding.fund, INVESTABLE, owner_id):
+            faults.append((position, "fund", fault))
+        elif holding.fund.pk in sets[holding.since]:
+            faults.append((position, "fund", f"{holding.fund.name} is listed twice."))
+        if not 0 <= holding.weight <= 1:
+            faults.append((position, "weight", "A weight lies between 0% and 100%."))
+        sets[holding.since][holding.fund.pk] = holding.weight
+    if faults:
+        raise BadRows("holdings", faults)
+
+    misses = [
+        f"The weights{f' from {since}' if since else ''} add up to {total * 100:.8g}%, not 100%."
+        for since, weights in sets.items()
+        if abs((total := math.fsum(weights.values())) - 1) > WEIGHT_TOLERANCE
+    ]
+    if misses:
+        raise ValidationError({"holdings": list(misses)})

@@ -1,0 +1,9 @@
+from portfolios.models import User
+
+PREFERENCES = ("currency", "benchmark", "risk_free")
+
+
+def save_preferences(user: User) -> None:
+    others = [field.name for field in user._meta.fields if field.name not in PREFERENCES]
+    user.full_clean(exclude=others)
+    user.save(update_fields=PREFERENCES)

@@ -1,0 +1,60 @@
+import os
+from pathlib import Path
+
+import pytest
+from django.core.cache import caches
+from django.test import Client
+from hypothesis import HealthCheck, settings
+
+from tests.factories import api_client, make_user
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def empty_caches():
+    for cache in caches.all():
+        cache.clear()
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of real files and reference figures, which are not ours to ship."""
+    if not os.environ.get("BETALINE_SAMPLES"):
+        pytest.skip("BETALINE_SAMPLES does not name a folder of sample files")
+    return Path(os.environ["BETALINE_SAMPLES"])
+
+
+@pytest.fixture
+def user(db):
+    return make_user("owner")
+
+
+@pytest.fixture
+def outsider(db):
+    return make_user("outsider")
+
+
+@pytest.fixture
+def staff(db):
+    return make_user("staff", is_staff=True)
+
+
+@pytest.fixture
+def api(user):
+    return api_client(user)
+
+
+@pytest.fixture
+def pages(user):
+    """A test client signed in as `user`."""
+    client = Client()
+    client.force_login(user)
+    return client
