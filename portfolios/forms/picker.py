@@ -1,22 +1,83 @@
 """Choosing one series among thousands."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Q
+from django.db.models.functions import Lower
 from django.urls import reverse
 
 from portfolios.access import visible_series
 from portfolios.models import Series, User
+from portfolios.models.series import SeriesQuerySet
 
-_ID = re.compile(r"(?:.*#)?(\d{1,18})", re.ASCII | re.DOTALL)
+_NUMBERED = re.compile(r"(?:.*#)?(\d{1,18})", re.ASCII | re.DOTALL)
+SUGGESTED = 3
 
 
-def picker_text(series: Series) -> str:
-    """How a chosen series reads in the box. The id tells two of one name apart."""
+def _numbered_name(series: Series) -> str:
     return f"{series.name} #{series.pk}"
+
+
+def _key(text: str) -> str:
+    return text.replace("\0", "").strip().lower()
+
+
+class SeriesLookup:
+    """What typed texts stand for, among some series. `learn` settles many in one query.
+
+    A text that fits two series fits neither, so the symbol 7203 is never taken for the id 7203.
+    """
+
+    def __init__(self, series: SeriesQuerySet[Any]) -> None:
+        self.series = series
+        self._found: dict[str, list[Series]] = {}
+
+    def learn(self, texts: Iterable[str]) -> None:
+        typed = {text.replace("\0", "").strip() for text in texts if _key(text) not in self._found}
+        keys = {_key(text) for text in typed} - {""}
+        if not keys:
+            return
+        # SQLite lowers only ASCII, so other names must also be asked for as they were typed.
+        candidates = self.series.alias(low_name=Lower("name"), low_symbol=Lower("symbol")).filter(
+            Q(pk__in=[numbered[1] for key in keys if (numbered := _NUMBERED.fullmatch(key))])
+            | Q(name__in=typed)
+            | Q(symbol__in=typed - {""})
+            | Q(low_name__in=keys)
+            | Q(low_symbol__in=keys)
+            | Q(isin__in=[key.upper() for key in keys])
+        )
+        known = defaultdict(list)
+        for series in candidates:
+            names = (series.name, series.symbol, series.isin, _numbered_name(series))
+            for key in {*map(_key, names), str(series.pk)}:
+                known[key].append(series)
+        # `#12` is always an id, so that every series can be named whatever others are called.
+        known.update({f"#{series.pk}": [series] for series in candidates})
+        self._found.update({key: known[key] for key in keys})
+
+    def find(self, text: str) -> list[Series]:
+        self.learn([text])
+        return self._found.get(_key(text), [])
+
+    def text_for(self, series: Series) -> str:
+        """How a chosen series reads in the box: its name, and its id if that is not enough."""
+        for text in (series.name, _numbered_name(series)):
+            if self.find(text) == [series]:
+                return text
+        return f"#{series.pk}"
+
+    def learn_names(self, series: Iterable[Series]) -> None:
+        """Prepare `text_for` for all of these."""
+        self.learn(text for one in series for text in (one.name, _numbered_name(one)))
+
+
+def offered_series(user: User, roles: Iterable[str]) -> SeriesLookup:
+    return SeriesLookup(visible_series(user).filter(role__in=roles))
 
 
 class SeriesField(forms.CharField):
@@ -28,39 +89,41 @@ class SeriesField(forms.CharField):
     def __init__(self, roles: tuple[str, ...], *, placeholder: str = "", **options: Any) -> None:
         super().__init__(**options)
         self.roles = roles
-        self.series = Series.objects.none()
+        self.lookup = SeriesLookup(Series.objects.get_queryset().none())
         self.widget.attrs.update(autocomplete="off", placeholder=placeholder or "Search by name")
 
-    def offer(self, user: User) -> None:
-        self.series = visible_series(user).filter(role__in=self.roles)
+    def offer(self, user: User, lookup: SeriesLookup | None = None) -> None:
+        """Fields that are given one lookup share its queries."""
+        self.lookup = lookup or offered_series(user, self.roles)
         self.widget.attrs["data-picker"] = (
             f"{reverse('series-search')}?roles={','.join(self.roles)}"
         )
 
     def prepare_value(self, value: Any) -> Any:
-        if isinstance(value, int) or (isinstance(value, str) and re.fullmatch(r"\d{1,18}", value)):
-            value = self._find(str(value))[:1] or [value]
-            value = value[0]
-        return picker_text(value) if isinstance(value, Series) else value
+        text = f"#{value}" if isinstance(value, int) else value
+        if isinstance(text, str) and text.removeprefix("#").isdecimal():
+            found = self.lookup.find(text)
+            value = found[0] if len(found) == 1 else text
+        return self.lookup.text_for(value) if isinstance(value, Series) else value
 
     def clean(self, value: Any) -> Series | None:
         text = super().clean(value)
         if not text:
             return None
-        found = self._find(text)
-        if not found:
-            raise ValidationError("Nothing of that name or symbol was found.")
-        if len(found) > 1:
-            names = "; ".join(map(picker_text, found))
-            raise ValidationError(f"Several match. Type one in full, such as: {names}")
-        return found[0]
+        found = self.lookup.find(text)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise ValidationError(f"Several match. Type one of these: {self._listed(found)}")
+        # A near miss is only suggested: VT is another fund than VTI.
+        message = "Nothing of that name or symbol was found."
+        if near := list(self.lookup.series.matching(text)[:SUGGESTED]):
+            message += f" Did you mean {self._listed(near)}?"
+        raise ValidationError(message)
 
-    def _find(self, text: str) -> list[Series]:
-        numbered = _ID.fullmatch(text)
-        if numbered and (found := list(self.series.filter(pk=numbered[1]))):
-            return found
-        exact = self.series.filter(Q(name__iexact=text) | Q(symbol__iexact=text))
-        return list(exact[:3]) or ([] if numbered else list(self.series.matching(text)[:3]))
+    def _listed(self, series: list[Series]) -> str:
+        self.lookup.learn_names(series[:SUGGESTED])
+        return " or ".join(f"“{self.lookup.text_for(one)}”" for one in series[:SUGGESTED])
 
 
 class OffersSeries(forms.BaseForm):
