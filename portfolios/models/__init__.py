@@ -1,3 +1,4 @@
+from portfolios.models.imports import LastImport, Upload
 from portfolios.models.observations import Observation, PackedRows
 from portfolios.models.portfolios import Holding, Portfolio
 from portfolios.models.series import (
@@ -19,6 +20,7 @@ __all__ = [
     "Factor",
     "Fund",
     "Holding",
+    "LastImport",
     "Observation",
     "PackedRows",
     "Portfolio",
@@ -26,5 +28,6 @@ __all__ = [
     "Role",
     "Series",
     "SiteDefaults",
+    "Upload",
     "User",
 ]

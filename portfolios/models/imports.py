@@ -1,0 +1,58 @@
+"""Files on their way in, and what it takes to undo the latest import into a series."""
+
+import uuid
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from portfolios.models.series import Series
+
+
+class Upload(models.Model):
+    """A file between its upload and its confirmation, with what its user has chosen so far."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
+    filename = models.CharField(max_length=255, blank=True, help_text="Empty for pasted text.")
+    content = models.BinaryField()
+    aim = models.ForeignKey(Series, models.CASCADE, null=True, blank=True, related_name="+")
+    shared = models.BooleanField(default=False)
+    next_url = models.TextField(blank=True)
+    answers = models.JSONField(default=dict)
+    targets = models.JSONField(default=dict, help_text="The controls changed for each series.")
+    outcome = models.JSONField(null=True, help_text="Set once imported, when the content goes.")
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    def __str__(self) -> str:
+        return self.filename or "Pasted text"
+
+    def get_absolute_url(self) -> str:
+        return reverse("import-preview", args=[self.pk])
+
+
+class LastImport(models.Model):
+    """The latest import that changed a series."""
+
+    series = models.OneToOneField(Series, models.CASCADE, related_name="last_import")
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+    batch = models.UUIDField(db_index=True, help_text="Common to the series of one import.")
+    filename = models.CharField(max_length=255, blank=True)
+    source = models.CharField(
+        max_length=200, blank=True, help_text="What the file called it, to know it next time."
+    )
+    summary = models.CharField(max_length=100)
+    created_series = models.BooleanField()
+    undone = models.BooleanField(default=False)
+    rows_before = models.BinaryField()
+    state_before = models.JSONField(help_text="Kind, frequency, source and the changed fields.")
+    digest_after = models.CharField(max_length=64)
+    imported_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-imported_at", "id"]
+
+    def __str__(self) -> str:
+        return self.filename or "Pasted text"
