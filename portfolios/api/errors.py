@@ -1,11 +1,11 @@
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, ValidationError
 from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from portfolios.errors import Unanswerable
+from portfolios.errors import BadRows, Unanswerable
 
 
 class UnanswerableSerializer(serializers.Serializer):
@@ -13,10 +13,27 @@ class UnanswerableSerializer(serializers.Serializer):
     detail = serializers.CharField()
 
 
+class RefusalSerializer(serializers.Serializer):
+    detail = serializers.CharField()
+
+
+def by_position(faults: list[tuple[int, str, str]]) -> dict[str, Any]:
+    """The first faults of a list, nested as DRF nests them: position, field, messages."""
+    nested: dict[str, Any] = {}
+    for position, field, message in sorted(faults)[: BadRows.SHOWN]:
+        nested.setdefault(str(position), {}).setdefault(field, []).append(message)
+    if len(faults) > BadRows.SHOWN:
+        nested["non_field_errors"] = [f"And {len(faults) - BadRows.SHOWN:,} more."]
+    return nested
+
+
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Give the services' errors their HTTP form."""
     if isinstance(error, Unanswerable):
         return Response(UnanswerableSerializer(error).data, status.HTTP_422_UNPROCESSABLE_ENTITY)
+    if isinstance(error, RequestDataTooBig):
+        detail = "The body is too large. Send it in parts."
+        return Response({"detail": detail}, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
     if isinstance(error, ValidationError):
         by_field = serializers.as_serializer_error(error)
         if NON_FIELD_ERRORS in by_field:

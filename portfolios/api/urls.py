@@ -1,1 +1,37 @@
-urlpatterns: list = []
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from portfolios.api import observations, series
+from portfolios.api.me import MeView
+from portfolios.api.portfolios import PortfolioViewSet
+from portfolios.api.root import RootView
+
+SERIES: dict[str, type[series.SeriesViewSet]] = {
+    "fund": series.FundViewSet,
+    "benchmark": series.BenchmarkViewSet,
+    "rate": series.RateViewSet,
+    "factor": series.FactorViewSet,
+    "exchange-rate": series.ExchangeRateViewSet,
+}
+OBSERVATIONS = (observations.ReturnsView, observations.PricesView, observations.YieldsView)
+
+router = SimpleRouter(use_regex_path=False)
+router.register("portfolios", PortfolioViewSet, "api-portfolio")
+for noun, viewset in SERIES.items():
+    router.register(f"{noun}s", viewset, f"api-{noun}")
+
+urlpatterns = [
+    path("", RootView.as_view(), name="api-root"),
+    path("me/", MeView.as_view(), name="api-me"),
+    *router.urls,
+    *(
+        path(
+            f"{noun}s/<int:pk>/{view.kind}s/",
+            view.as_view(model=viewset.model),
+            name=f"api-{noun}-{view.kind}s",
+        )
+        for noun, viewset in SERIES.items()
+        for view in OBSERVATIONS
+        if view.kind in viewset.model().kinds
+    ),
+]
