@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
 from rest_framework import serializers, status
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
@@ -159,9 +159,15 @@ def _table(series: Series, rows: Rows) -> dict[str, Any]:
 def described(view: type[ObservationsView]) -> type[ObservationsView]:
     """Give the schema this kind's bodies and words."""
     rows = f"{view.kind}s"
+    # A generated example would set `partial` and a split, and people start from examples.
+    cell: dict[str, Any] = {"close": "101.25"} if view.kind is Kind.PRICE else {"value": 0.012}
+    body = {"frequency": "monthly", "observations": [{"date": "2024-01-31", **cell}]}
+    examples = [OpenApiExample("One month", body, request_only=True)]
 
     def write(summary: str) -> Callable:
-        return extend_schema(summary=summary, request=view.table, responses={200: view.written})
+        return extend_schema(
+            summary=summary, request=view.table, responses={200: view.written}, examples=examples
+        )
 
     return extend_schema_view(
         get=extend_schema(

@@ -25,7 +25,8 @@ class Schema(AutoSchema):
 
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
         replies = super()._get_response_bodies(direction)
-        writes, lists = self.method not in SAFE_METHODS, self._is_list_view()
+        writes = self.method not in SAFE_METHODS
+        lists = self._is_list_view() and self._get_paginator() is not None
         takes_parameters = any(one["in"] == "query" for one in self._get_parameters())
         refusals: list[tuple[str, bool, Any, str]] = [
             ("400", writes or takes_parameters, FAULTS, "Messages by field. Nothing was stored."),

@@ -1,6 +1,6 @@
 """Funds, benchmarks, rates, factors and exchange rates."""
 
-from typing import Any
+from typing import Any, cast
 
 from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework import serializers
@@ -25,7 +25,7 @@ class SummaryField(serializers.ChoiceField):
     def __init__(self, choices: Any) -> None:
         super().__init__(choices, read_only=True, allow_null=True)
 
-    def to_representation(self, value: str) -> str | None:
+    def to_representation(self, value: str) -> Any:
         return value or None
 
 
@@ -46,9 +46,8 @@ class SeriesSerializer(serializers.ModelSerializer):
 
     def create(self, values: dict[str, Any]) -> Series:
         user = access.signed_in(self.context["request"])
-        series = self.Meta.model(
-            owner=None if values.get("shared") else user, currency=user.currency
-        )
+        model = cast("type[Series]", self.Meta.model)
+        series = model(owner=None if values.get("shared") else user, currency=user.currency)
         access.require_edit(user, series)
         return self.update(series, values)
 
