@@ -1,0 +1,44 @@
+"""Currency codes and signs, and the pairs that name an exchange rate."""
+
+import re
+
+# In use, or retired but still found in the histories that central banks publish.
+CURRENCIES = frozenset(
+    re.findall(
+        r"\w+",
+        """AED ARS AUD BDT BGN BHD BRL CAD CHF CLP CNH CNY COP CYP CZK DEM DKK EEK EGP EUR GBP GBX
+        HKD HRK HUF IDR ILS INR ISK JPY KES KRW KWD KZT LKR LTL LVL MAD MTL MXN MYR NGN NOK NZD OMR
+        PEN PHP PKR PLN QAR ROL RON RSD RUB SAR SEK SGD SIT SKK THB TRL TRY TWD UAH USD VND ZAR""",
+    )
+)
+# Several countries share the signs that map to nothing.
+_SIGNS = {
+    **{"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "zł": "PLN"},
+    **{"US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "NZ$": "NZD"},
+    **{"HK$": "HKD", "S$": "SGD", "R$": "BRL", "Kč": "CZK", "Ft": "HUF", "Fr.": "CHF"},
+    **{"GBp": "GBX", "p": "GBX", "pence": "GBX"},
+    **dict.fromkeys(("$", "¥", "kr", "kr.", "Rs", "Rs."), ""),
+}
+
+
+def currency_of(text: str) -> str | None:
+    """The code that a sign or code stands for: blank for a shared sign, None for other text."""
+    if text in _SIGNS:
+        return _SIGNS[text]
+    return text.upper() if text.upper() in CURRENCIES else None
+
+
+def currency_in(label: str) -> str:
+    """The currency that closes a header such as "NAV (EUR)" or "Kurs in €"."""
+    last = re.split(r"[\s(\[_,]+", label.rstrip(")] "))[-1]
+    # In lower case, "try" and "pen" are words.
+    return (currency_of(last) or "") if last in _SIGNS or last.isupper() else ""
+
+
+def pair_in(label: str) -> tuple[str, str] | None:
+    """The base and quote of "EUR/USD", "EURUSD=X" or "USD per EUR"."""
+    pattern = r"(?<![A-Z])(?:FX)?([A-Z]{3})( PER |\s?[-/_:]?\s?| TO )([A-Z]{3})(?![A-Z])"
+    for first, link, second in re.findall(pattern, label.upper()):
+        if first != second and {first, second} <= CURRENCIES:
+            return (second, first) if link == " PER " else (first, second)
+    return None

@@ -1,0 +1,181 @@
+"""A table cut into one draft for each series: its rows, before kind and unit are known."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from portfolios.periods import Days, Floats, Ints, Mask
+from portfolios.readers.columns import Column, columns_of, read_numbers
+from portfolios.readers.dates import Dates, is_ordered, read_dates
+from portfolios.readers.decisions import Decisions
+from portfolios.readers.fields import DESCRIPTIONS, Field
+from portfolios.readers.grid import row_text, shortened
+from portfolios.readers.limits import MAX_SERIES, check_count
+from portfolios.readers.numerals import Numbers
+from portfolios.readers.reading import Unreadable
+from portfolios.readers.selection import Source, select
+from portfolios.readers.tables import Table
+from portfolios.readers.words import unguarded
+
+_KEYS = (Field.NAME, Field.SUBJECT, Field.SYMBOL, Field.ISIN)
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    table: Table
+    source: Source
+    dates: Dates
+    numbers: dict[Column, Numbers]
+    # Its rows of the table, in the order of the file, with or without a value.
+    rows: Ints
+    # What tells it from the other series of a long table.
+    key: str
+    descriptions: dict[Field, Column]
+
+    def read(self, column: Column) -> Floats:
+        return self.numbers[column].values[self.rows]
+
+    @cached_property
+    def days(self) -> Days:
+        return self.dates.days[self.rows]
+
+    @cached_property
+    def lines(self) -> Ints:
+        return self.source.value.lines[self.rows]
+
+    @cached_property
+    def given(self) -> Mask:
+        return ~np.isnan(self.read(self.source.value))
+
+    @cached_property
+    def values(self) -> Floats:
+        """The values that are given, in date order."""
+        order = np.argsort(self.days[self.given], kind="stable")
+        return self.read(self.source.value)[self.given][order]
+
+    @cached_property
+    def percent(self) -> Mask:
+        return self.numbers[self.source.value].percent[self.rows]
+
+    @property
+    def label(self) -> str:
+        """What to call it in a message."""
+        return shortened(self.key or self.source.value.subject or self.source.preferred.header)
+
+    def described(self, field: Field) -> list[str]:
+        """The different things that its rows say in a describing column."""
+        column = self.descriptions.get(field)
+        if column is None:
+            return []
+        stated = column.cells[self.rows][
+            ~column.numerals.missing[self.rows] | (field is Field.NAME)
+        ]
+        return [unguarded(cell) for cell in dict.fromkeys(stated) if cell]
+
+    def skip(self, at: int, reason: str, decisions: Decisions) -> None:
+        cells = self.table.grid.cells[self.table.rows[self.rows[at]]]
+        decisions.skip(int(self.lines[at]), reason, row_text(cells))
+
+
+def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
+    if table.fault:
+        raise Unreadable(table.fault)
+    dates = read_dates(table.cells(table.date_column), table.lines(table.date_column), decisions)
+    columns = columns_of(table)
+    sources = select(columns, decisions)
+    wanted = list(dict.fromkeys(column for source in sources for column in source.columns))
+    numbers = read_numbers(wanted, columns, table.grid.usual_decimal, decisions)
+    for column in wanted:
+        _refuse_bad_cells(column, numbers[column], dates.days, padded=len(sources) > 1)
+
+    texts = [c for c in columns if not c.holds_values and not c.is_empty]
+    descriptions = {c.field: c for c in reversed(columns) if _describes(c)}
+    groups, keys = _groups(texts, dates.days)
+    check_count(len(groups) * len(sources), MAX_SERIES, "series")
+    if words := [c.header for c in texts if c.field is Field.OTHER and c not in keys]:
+        decisions.note("columns_text", f"These columns hold no numbers: {', '.join(words[:20])}.")
+    if len(groups) == 1 and not is_ordered(dates.days[~np.isnan(numbers[wanted[0]].values)]):
+        decisions.note("out_of_order", "The dates are not in order. Check that none is mistyped.")
+
+    empty = np.logical_and.reduce([np.isnan(numbers[column].values) for column in wanted])
+    for row in np.flatnonzero(empty):
+        line = int(wanted[0].lines[row])
+        # In a table that was turned or unfolded, other values came from the same line.
+        if table.grid.lines.strides[1] == 0:
+            decisions.skip(line, "No value", row_text(table.grid.cells[table.rows[row]]))
+    drafts = [
+        Draft(table, source, dates, numbers, rows, _key(keys, rows[0]), descriptions)
+        for rows in groups
+        for source in sources
+    ]
+    return [draft for draft in drafts if draft.given.any()]
+
+
+def _describes(column: Column) -> bool:
+    return column.field in DESCRIPTIONS and not column.holds_values
+
+
+def _key(keys: list[Column], row: int) -> str:
+    return " ".join(unguarded(column.cells[row]) for column in keys).strip()
+
+
+def _refuse_bad_cells(column: Column, numbers: Numbers, days: Days, *, padded: bool) -> None:
+    bad = numbers.bad
+    given = days[~np.isnan(numbers.values)]
+    if padded and bad.any() and given.size:
+        # Numerical software fills the time before a series starts with NaN.
+        padding = np.isin(column.cells, ("NaN", "nan")) & (days < given.min())
+        bad = bad & ~padding if padding.sum() > 1 else bad
+    if bad.any():
+        at = np.argmax(bad)
+        problem = "is not a number"
+        if column.numerals.numeric[at]:
+            problem = "does not fit the column's decimal mark, or is too large"
+        raise Unreadable(
+            f"Line {column.lines[at]}: “{shortened(column.cells[at])}” in column "
+            f"{shortened(column.header)} {problem}."
+        )
+
+
+def _groups(texts: list[Column], days: Days) -> tuple[list[Ints], list[Column]]:
+    """The rows of each series of a long table, and the columns that tell them apart."""
+    day_codes = pd.factorize(days)[0]
+
+    def combined(codes: Ints, more: Ints) -> Ints:
+        return pd.factorize(codes * len(days) + more)[0]
+
+    def repeats(codes: Ints) -> int:
+        return len(days) - int(combined(codes, day_codes).max()) - 1
+
+    def rank(column: Column) -> int:
+        return _KEYS.index(column.field) if column.field in _KEYS else len(_KEYS)
+
+    candidates = [c for c in texts if c.field in (*_KEYS, Field.OTHER, Field.CURRENCY)][:20]
+    coded = {column: _codes(column) for column in candidates}
+    groups = np.zeros(len(days), dtype=np.int64)
+    keys: list[Column] = []
+    while coded:
+        left = repeats(groups)
+        best = min(coded, key=lambda c: (repeats(combined(groups, coded[c])), rank(c)))
+        finer = combined(groups, coded.pop(best))
+        if best.field in _KEYS:
+            # Two funds are two series even if their dates never meet.
+            useful = repeats(finer) < left or (not keys and finer.any())
+        else:
+            # A comment that happens to differ between two repeats of a date is no key.
+            useful = left >= len(days) / 4 and repeats(finer) <= left / 2
+        if useful:
+            groups = finer
+            keys.append(best)
+    order = np.argsort(groups, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1), keys
+
+
+def _codes(column: Column) -> Ints:
+    """Number a column's texts. A name written once above blanks holds for those rows too."""
+    cells = column.cells
+    if column.field in _KEYS:
+        cells = cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]
+    return pd.factorize(cells)[0]

@@ -1,0 +1,96 @@
+"""What a series is called, and what the file says about it."""
+
+import re
+from pathlib import PurePosixPath
+
+from portfolios.periods import Kind
+from portfolios.readers import fields
+from portfolios.readers.currencies import currency_in, currency_of
+from portfolios.readers.drafts import Draft
+from portfolios.readers.fields import Field, field_of
+from portfolios.readers.reading import Unreadable
+from portfolios.readers.stamps import stamp_of
+from portfolios.readers.words import fold
+
+_ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}\d\b")
+_TICKER = re.compile(r"\^?[A-Z]{1,5}(?:[.-][A-Z]{1,2})?")
+
+
+def name_of(draft: Draft, filename: str, *, alone: bool, shares_rows: bool) -> str:
+    """`alone` if it is the file's only series, `shares_rows` if other columns have its rows."""
+    column = draft.source.value
+    owner = _own(draft, Field.NAME) or _own(draft, Field.SUBJECT)
+    if draft.key:
+        owner = (
+            owner if owner and len(draft.key.split()) == 1 and draft.key.isdigit() else draft.key
+        )
+    owner = owner or _own(draft, Field.SYMBOL)
+    if owner:
+        return f"{owner} {column.subject or column.header}" if shares_rows else owner
+    if column.subject:
+        return column.subject
+    if shares_rows:
+        return column.header
+    title = next((text for text in draft.table.heading.titles[:3] if _could_be_name(text)), "")
+    stem = PurePosixPath(filename.replace("\\", "/")).stem if alone else ""
+    stated = _fact(draft, Field.NAME) or _fact(draft, Field.SUBJECT) or _fact(draft, Field.SYMBOL)
+    return stated or title or stem or column.header
+
+
+def symbol_of(draft: Draft, *, alone: bool) -> str:
+    column = draft.source.value
+    ticker = column.subject if column.field is not Field.OTHER else ""
+    symbol = _own(draft, Field.SYMBOL) or (ticker if _TICKER.fullmatch(ticker) else "")
+    return symbol or (_fact(draft, Field.SYMBOL) if alone else "")
+
+
+def isin_of(draft: Draft, *, alone: bool) -> str:
+    places = [_own(draft, Field.ISIN), draft.key, draft.source.value.wording]
+    if alone:
+        places += [_fact(draft, Field.ISIN), *draft.table.heading.titles]
+    match = _ISIN.search(" ".join(places))
+    return match[0] if match else ""
+
+
+def currency_of_series(draft: Draft, kind: Kind) -> str:
+    column = draft.source.value
+    listed = {currency_of(text) or _as_code(text) for text in draft.described(Field.CURRENCY)}
+    found = listed - {""} or (set() if draft.key else column.numerals.currencies)
+    if len(found) > 1 and kind is Kind.PRICE:
+        raise Unreadable(f"The prices of {draft.label} mix {' and '.join(sorted(found))}.")
+    if len(found) == 1:
+        return min(found)
+    return currency_in(column.wording) or currency_of(_fact(draft, Field.CURRENCY)) or ""
+
+
+def role_of(name: str, kind: Kind) -> str:
+    words = fold(name)
+    if kind is Kind.YIELD or (kind is Kind.RETURN and fields.RISK_FREE.fullmatch(words)):
+        return "rate"
+    if kind is Kind.RETURN and fields.FACTOR.fullmatch(words):
+        return "factor"
+    is_fund = {"fund", "etf", "ucits"} & set(words.split())
+    return "benchmark" if fields.SAYS_BENCHMARK.search(words) and not is_fund else "fund"
+
+
+def is_total_return(draft: Draft, name: str) -> bool:
+    levels = [value for key, value in draft.table.facts.items() if "level" in fold(key)]
+    words = fold(" ".join([name, draft.source.value.wording, *levels]))
+    return bool(fields.SAYS_TOTAL_RETURN.search(words)) or "net" in map(fold, levels)
+
+
+def _own(draft: Draft, field: Field) -> str:
+    return next(iter(draft.described(field)), "")
+
+
+def _fact(draft: Draft, field: Field) -> str:
+    return next((text for key, text in draft.table.facts.items() if field_of(key) is field), "")
+
+
+def _as_code(text: str) -> str:
+    return text if re.fullmatch(r"[A-Z]{3}", text) else ""
+
+
+def _could_be_name(title: str) -> bool:
+    prose = len(title) > 80 or title.endswith(".") or ":" in title
+    return not prose and bool(re.match(r"[^\W\d]{2}", title)) and not stamp_of(title)

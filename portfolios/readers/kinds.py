@@ -1,0 +1,146 @@
+"""Whether values are prices, returns, yields or exchange rates.
+
+Headers and values are both evidence. Where they disagree, or neither tells, the user is asked.
+"""
+
+import numpy as np
+
+from portfolios.periods import Floats
+from portfolios.readers import fields
+from portfolios.readers.currencies import CURRENCIES, pair_in
+from portfolios.readers.decisions import Decisions
+from portfolios.readers.drafts import Draft
+from portfolios.readers.fields import CLOSES, Field
+from portfolios.readers.words import fold
+
+# Few yields have been above this many percent, and a run of returns is never all above it.
+_HIGHEST_RATE = 30
+
+
+def kinds_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[str]:
+    codes = {draft.label for draft in drafts}
+    all_currencies = len(codes) > 1 and len(codes & CURRENCIES) >= 0.75 * len(codes)
+    stated = [_stated(draft, all_currencies=all_currencies) for draft in drafts]
+    own = [kind or _evident(draft) for kind, draft in zip(stated, drafts, strict=True)]
+    neighbours = set(own) - {None}
+    inferred = [
+        kind or _suggested(draft, neighbours, filename)
+        for kind, draft in zip(own, drafts, strict=True)
+    ]
+    question = ""
+    if None in inferred:
+        unclear = drafts[inferred.index(None)]
+        question = (
+            f"Are the values of {unclear.label} ({examples(unclear)}) prices, returns or yields?"
+        )
+    return decisions.settle_each("kind", inferred, question)
+
+
+def examples(draft: Draft) -> str:
+    return ", ".join(draft.source.value.cells[draft.rows[draft.given][:3]])
+
+
+def swings(values: Floats) -> bool:
+    """Whether values change sign and forget their past, as returns do and levels do not."""
+    if values.size < 2 or values.min() >= 0 or values.max() <= 0:
+        return False
+    spread = np.abs(values - np.median(values)).mean()
+    return bool(np.abs(np.diff(values)).mean() > 0.7 * spread)
+
+
+def _is_smooth(values: Floats) -> bool:
+    """Whether each value is close to the one before. Zeros stand for no price."""
+    levels = values[values > 0]
+    if levels.size < 2 or (values < 0).mean() > 0.01:
+        return False
+    return bool(np.median(np.abs(np.diff(np.log(levels)))) < 0.25)
+
+
+def _is_high(draft: Draft) -> bool:
+    values = draft.values
+    if draft.percent.any():
+        return False
+    if _is_smooth(values):
+        return bool(np.quantile(values[values > 0], 0.9) > _HIGHEST_RATE)
+    return bool(values.min() > 3 * _HIGHEST_RATE)
+
+
+def _stated(draft: Draft, *, all_currencies: bool) -> str | None:
+    """The kind that the header gives, unless the values deny it."""
+    column = draft.source.value
+    words = fold(f"{draft.key} {column.wording}")
+    symbols = [value for key, value in draft.table.facts.items() if fold(key).endswith("symbol")]
+    signed = draft.percent.any() or fields.SAYS_PERCENT.search(words)
+    if not signed and draft.values.min() >= 0 and column.field is not Field.RETURN:
+        named = (draft.key, column.subject, *symbols)
+        if all_currencies or any(pair_in(name) and len(name) <= 20 for name in named):
+            return "fx"
+    if column.field in (*CLOSES, Field.ADJUSTED, Field.QUOTE) or draft.source.adjusted:
+        return None if draft.percent.any() or swings(draft.values) else "price"
+    if fields.SAYS_FRACTION.search(words) and column.field in (Field.RETURN, Field.YIELD):
+        return column.field.name.lower()
+    if column.field is Field.YIELD:
+        return "yield"
+    if _is_high(draft):
+        return None
+    if column.field in (Field.RETURN, Field.TOTAL_RETURN):
+        drifts = not signed and _is_smooth(draft.values) and draft.values.min() > 2
+        return None if drifts and draft.values.size > 5 else "return"
+    if swings(draft.values):
+        return None
+    if fields.RISK_FREE.fullmatch(words):
+        return None
+    if fields.SAYS_RETURN.search(words):
+        return "return" if signed or np.median(draft.values) < 0.5 else None
+    if fields.TENOR.fullmatch(words) or _names_a_rate(words):
+        return "yield"
+    return "price" if fields.SAYS_PRICE.search(words) and not signed else None
+
+
+def _names_a_rate(words: str) -> bool:
+    fund = {"fund", "etf", "index", "tr", "bond"} & set(words.split()) and "yield" not in words
+    return bool(fields.SAYS_YIELD.search(words)) and not fund and "fund" not in words.split()
+
+
+def _evident(draft: Draft) -> str | None:
+    """The kind that the values give by themselves."""
+    field = draft.source.value.field
+    if field in (*CLOSES, Field.ADJUSTED, Field.RETURN):
+        # The header said otherwise, or this would not be asked.
+        return None
+    if swings(draft.values):
+        return "return"
+    if draft.percent.any():
+        erratic = draft.values.size >= 3 and draft.values.min() > 0 and not _is_smooth(draft.values)
+        return "return" if erratic else None
+    return "price" if _is_high(draft) else None
+
+
+def _suggested(draft: Draft, neighbours: set[str | None], filename: str) -> str | None:
+    """The kind of the other columns, or the one that the titles name, if the values allow it."""
+    column, values = draft.source.value, draft.values
+    if column.field in (*CLOSES, Field.ADJUSTED, Field.RETURN):
+        return None
+    words = fold(column.wording)
+    about = " ".join(map(fold, (column.remarks, *draft.table.heading.titles[-8:], filename)))
+    signed = draft.percent.any() or fields.SAYS_PERCENT.search(f"{words} {fold(column.remarks)}")
+    rate_like = bool(fields.RISK_FREE.search(words) or {"rate", "cash"} & set(words.split()))
+    fitting = {
+        # A column that is never negative may be a return on cash, but not one of several percent.
+        "return": np.median(values) < 1,
+        "price": not signed and not rate_like and _is_smooth(values) and values.min() >= 0,
+        "yield": np.abs(values).max() <= _HIGHEST_RATE,
+    }
+    if neighbours:
+        kind = min(map(str, neighbours))
+        if kind == "price":
+            # Among prices, what stays this low could be the risk-free rate.
+            fitting[kind] &= np.median(values[values > 0]) > 8 if fitting[kind] else False
+        return kind if len(neighbours) == 1 and fitting.get(kind) else None
+    patterns = {
+        "return": fields.SAYS_RETURN,
+        "price": fields.SAYS_PRICE,
+        "yield": fields.SAYS_YIELD,
+    }
+    named = [kind for kind, pattern in patterns.items() if pattern.search(about)]
+    return named[0] if len(named) == 1 and fitting[named[0]] else None

@@ -1,0 +1,72 @@
+"""Turning other layouts into the usual one, where dates run down a column."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from portfolios.readers import fields
+from portfolios.readers.date_columns import sample_of
+from portfolios.readers.decisions import Decisions
+from portfolios.readers.grid import Grid
+from portfolios.readers.numerals import is_number
+from portfolios.readers.reading import SkippedRow
+from portfolios.readers.stamps import stamp_of
+from portfolios.readers.words import MONTHS, fold
+from portfolios.readers.year_grid import unfolded
+
+
+def upright(grid: Grid, decisions: Decisions) -> tuple[Grid, list[SkippedRow]]:
+    """The grid with a row for each date, and the rows that were left out on the way."""
+    if result := unfolded(grid, decisions) or unfolded(grid.transposed(), decisions):
+        return result
+    return (grid.transposed() if _is_sideways(grid) else _with_joined_dates(grid)), []
+
+
+def _is_sideways(grid: Grid) -> bool:
+    """Whether a row of dates heads columns of numbers."""
+    sample = grid.cells[:60, sample_of(grid.cells.shape[1])]
+    for at, row in enumerate(sample[:-1]):
+        stamps = {column: stamp for column, cell in enumerate(row) if (stamp := stamp_of(cell))}
+        numbers = sum(is_number(cell) for column, cell in enumerate(row) if column not in stamps)
+        if len(set(stamps.values())) < 2 or numbers:
+            continue
+        below = [cell for cell in sample[at + 1 :, list(stamps)].flat if cell]
+        if any(stamp.bare for stamp in stamps.values()):
+            # A row of prices can pass for years or serials, but has no label and is not in order.
+            first = stamps[min(stamps)]
+            alike = all(s.bare and s.precision is first.precision for s in stamps.values())
+            days = [stamp[:3] for stamp in stamps.values()]
+            dated_below = any(map(stamp_of, sample[at + 1 :, min(stamps)][:3]))
+            if not alike or dated_below or days not in (sorted(days), sorted(days, reverse=True)):
+                continue
+        if sum(map(is_number, below)) > len(below) / 2:
+            return True
+    return False
+
+
+def _with_joined_dates(grid: Grid) -> Grid:
+    """Make one date of separate columns for the year, the month or quarter, and the day."""
+    for at, row in enumerate(grid.cells[:40, :100]):
+        headers = [fold(cell) for cell in row]
+        year, quarter, month, day = (
+            next((column for column, text in enumerate(headers) if part.fullmatch(text)), None)
+            for part in (fields.YEAR, fields.QUARTER, fields.MONTH, fields.DAY)
+        )
+        period = quarter if month is None else month
+        if year is None or period is None:
+            continue
+        below = grid.cells[at + 1 : at + 4, :100]
+        if any(stamp and not stamp.bare for stamp in map(stamp_of, below.flat)):
+            return grid
+        cells = grid.cells.copy()
+        current = ""
+        for target in cells[at + 1 :]:
+            current = target[year].removesuffix(".0") or current
+            if target[period] and re.fullmatch(r"\d{4}", current):
+                part = target[period].removesuffix(".0")
+                part = f"Q{part[-1]}" if month is None else str(MONTHS.get(fold(part), part))
+                target[year] = "-".join([current, part] + ([] if day is None else [target[day]]))
+        cells[at:, np.array([c for c in (quarter, month, day) if c is not None])] = ""
+        return replace(grid, cells=cells)
+    return grid

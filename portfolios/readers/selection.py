@@ -1,0 +1,134 @@
+"""Which columns become series, and which go along with them."""
+
+from dataclasses import dataclass
+
+from portfolios.readers.columns import Column
+from portfolios.readers.decisions import AUTO, Decisions
+from portfolios.readers.fields import CLOSES, Field
+from portfolios.readers.reading import Unreadable
+from portfolios.readers.words import fold
+
+_NAMED = (Field.OTHER, Field.SUBJECT)
+_NO_SERIES = (Field.DISTRIBUTION, Field.SPLIT, Field.ACTIVITY, Field.FLOW, Field.CUMULATIVE)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The columns of one series."""
+
+    value: Column
+    adjusted: Column | None = None
+    distributions: tuple[Column, ...] = ()
+    split: Column | None = None
+    # With opens, highs or lows beside them, the closes are an exchange's.
+    traded: bool = False
+
+    @property
+    def preferred(self) -> Column:
+        return self.adjusted or self.value
+
+    @property
+    def columns(self) -> list[Column]:
+        return [c for c in (self.value, self.adjusted, *self.distributions, self.split) if c]
+
+
+def holds_series(columns: list[Column]) -> bool:
+    return any(column.field not in _NO_SERIES and column.holds_values for column in columns)
+
+
+def select(columns: list[Column], decisions: Decisions) -> list[Source]:
+    numeric = [column for column in columns if column.holds_values]
+    groups: dict[str, list[Column]] = {}
+    for column in numeric:
+        groups.setdefault("" if column.field in _NAMED else column.subject, []).append(column)
+    wants_returns = decisions.answer("kind") == "return"
+    sources = [source for group in groups.values() for source in _sources(group, wants_returns)]
+    sources.sort(key=lambda source: numeric.index(source.value))
+
+    options = {AUTO: "The usual columns", **{column.header: column.header for column in numeric}}
+    if len(numeric) > 1 or decisions.answer("column"):
+        header = decisions.settle("column", AUTO, options=options)
+        if header != AUTO:
+            return [_only(next(c for c in numeric if c.header == header), sources)]
+    if not sources:
+        found = ", ".join(column.header for column in numeric[:10])
+        raise Unreadable(
+            "No column holds prices, yields or the returns of single periods"
+            + (f": there is only {found}." if found else ".")
+        )
+    _note_unused(columns, sources, decisions)
+    return sources
+
+
+def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
+    def having(*fields: Field) -> list[Column]:
+        return [column for field in fields for column in group if column.field is field]
+
+    named, quotes = having(*_NAMED), having(Field.QUOTE)
+    closes, adjusted = having(*CLOSES), having(Field.ADJUSTED)
+    totals = having(Field.TOTAL_RETURN)
+    adjusted += [column for column in totals if _is_level(column)]
+    totals = [column for column in totals if column not in adjusted]
+    returns = totals + having(Field.RETURN)
+    changes = [c for c in having(Field.CHANGE) if "%" in c.wording + "".join(c.cells[:5])]
+    values, yields = having(Field.VALUE), having(Field.YIELD)
+    distributions, splits = having(Field.DISTRIBUTION), having(Field.SPLIT)
+    if not closes and len(values + named) == 1 and (adjusted or distributions or splits):
+        if _is_level((values + named)[0], above=0):
+            closes, values, named = values + named, [], []
+
+    if not closes and not adjusted:
+        # An account's value moves with its deposits. Its return does not.
+        plain = (returns or values or changes * (not named)) + yields + named
+        # Beside other series and with no close, "Low" and "Dividend" are the names of funds.
+        plain += quotes + distributions * (len(named) > 1)
+        return [Source(column) for column in plain]
+
+    others = [] if len(quotes) > 1 else [Source(column) for column in named]
+    if (totals and not adjusted) or (wants_returns and returns + changes):
+        return [Source((returns + changes)[0]), *others]
+    whole = [column for column in distributions if "total" in fold(column.header)]
+    main = (closes or adjusted)[0]
+    # The same header twice, with nothing to tell them apart, heads two series.
+    twins = [Source(c) for c in closes[1:] if c.wording == main.wording or c.field is main.field]
+    source = Source(
+        main,
+        adjusted[0] if adjusted else None,
+        tuple(whole[:1] or distributions),
+        splits[0] if splits else None,
+        traded=len(quotes) > 1,
+    )
+    return [source, *twins, *others]
+
+
+def _is_level(column: Column, above: float = 5) -> bool:
+    """Whether a column that may be a level or a return is positive throughout, with no % sign."""
+    evidence = column.numerals.evidence
+    numbers = column.numerals.read(max(evidence, key=evidence.__getitem__, default="point"))
+    given = numbers.values[numbers.values == numbers.values]
+    unsigned = not numbers.percent.any() and "%" not in column.wording
+    return unsigned and bool(given.size) and bool(given.min() > above)
+
+
+def _only(column: Column, sources: list[Source]) -> Source:
+    for source in sources:
+        if column is source.preferred:
+            return source
+        if column is source.value:
+            return Source(column, None, source.distributions, source.split, source.traded)
+    return Source(column)
+
+
+def _note_unused(columns: list[Column], sources: list[Source], decisions: Decisions) -> None:
+    used = {column for source in sources for column in source.columns}
+    fields = {source.value.field for source in sources}
+    if Field.VALUE in fields and any(column.field is Field.FLOW for column in columns):
+        decisions.note(
+            "cash_flows",
+            "The file lists deposits or withdrawals. If the values include them, their changes "
+            "are not returns, and alpha and beta from them will be wrong.",
+        )
+    unused = [c.header for c in columns if c not in used and (c.holds_values or c.is_empty)]
+    if unused:
+        listed = ", ".join(unused[:20]) + (", …" if len(unused) > 20 else "")
+        decisions.note("columns_unused", f"These columns are empty or not needed: {listed}.")

@@ -1,0 +1,111 @@
+"""Whether returns and yields are in percent or in fractions: a mistake here is 100-fold."""
+
+import numpy as np
+
+from portfolios.periods import Floats, Frequency
+from portfolios.readers import fields
+from portfolios.readers.decisions import Decisions
+from portfolios.readers.drafts import Draft
+from portfolios.readers.grid import Typed
+from portfolios.readers.kinds import examples, swings
+from portfolios.readers.words import fold
+
+# Bounds on the median size of a return, scaled to a year. As fractions, stocks are near 0.1 and
+# the wildest assets near 0.5. In percent, short bonds are near 1.5. Between the two, ask.
+_SURELY_FRACTION = 0.35
+_SURELY_PERCENT = 1.2
+# As a fraction this is a yield of 30%.
+_SURELY_PERCENT_YIELD = 0.3
+
+
+def units_of(
+    drafts: list[Draft], kinds: list[str], frequencies: list[Frequency], decisions: Decisions
+) -> list[str]:
+    """The unit of each draft's cells that have no % sign. Blank for prices."""
+    units = ["percent" if kind in ("return", "yield") else "" for kind in kinds]
+    bare = [at for at, unit in enumerate(units) if unit and _unsigned(drafts[at]).size]
+    # Zeros are the same in both units.
+    telling = [at for at in bare if _unsigned(drafts[at]).any() or not drafts[at].percent.any()]
+    sized = {at: _by_size(drafts[at], kinds[at], frequencies[at]) for at in telling}
+    shown = {
+        kind: {sized[at] for at in telling if kinds[at] == kind} - {None} for kind in set(kinds)
+    }
+    inferred = [
+        _unit(drafts[at], kinds[at], frequencies[at], sized[at], shown[kinds[at]]) for at in telling
+    ]
+    question = ""
+    if None in inferred:
+        unclear = drafts[telling[inferred.index(None)]]
+        question = (
+            f"Are the values of {unclear.label} ({examples(unclear)}) in percent, or fractions?"
+        )
+    settled = decisions.settle_each("unit", inferred, question)
+    for at, unit, own in zip(telling, settled, inferred, strict=True):
+        units[at] = unit
+        if own and own != unit:
+            decisions.note(
+                "unit_overridden",
+                f"The values were read as {unit} as asked, although the file suggests {own}.",
+            )
+    return units
+
+
+def _unsigned(draft: Draft) -> Floats:
+    return draft.read(draft.source.value)[draft.given & ~draft.percent]
+
+
+def _annual_size(values: Floats, frequency: Frequency) -> float:
+    moving = np.abs(values[values != 0])
+    return float(np.median(moving) * np.sqrt(frequency.per_year)) if moving.size else 0.0
+
+
+def _is_fine(values: Floats) -> bool:
+    """Whether there are more than two decimals. Nobody rounds fractions to whole percents."""
+    return bool((np.abs(values - np.round(values, 2)) > 1e-9).any())
+
+
+def _by_size(draft: Draft, kind: str, frequency: Frequency) -> str | None:
+    values = _unsigned(draft)
+    if draft.percent.any():
+        return None
+    if kind == "yield":
+        high = np.abs(values) > _SURELY_PERCENT_YIELD
+        return "percent" if high.mean() > 0.05 and (high.sum() > 1 or high.all()) else None
+    size = _annual_size(values, frequency)
+    if size > _SURELY_PERCENT:
+        # All near 1 may be growth factors, and a few large gains may be what they seem.
+        lossy = values.min() < (0 if values.size >= 6 else -1)
+        return "percent" if lossy or (values.size >= 3 and np.median(values) > 2) else None
+    lively = values.size >= 3 and swings(draft.values) and (values < 0).mean() >= 0.15
+    fits = size < _SURELY_FRACTION and values.min() >= -1 and _is_fine(values)
+    return "fraction" if lively and fits else None
+
+
+def _unit(
+    draft: Draft, kind: str, frequency: Frequency, sized: str | None, shown: set[str | None]
+) -> str | None:
+    """Weigh the header, the size of the values, and what the other columns have shown."""
+    column, values = draft.source.value, _unsigned(draft)
+    words = fold(column.wording)
+    if fields.SAYS_FRACTION.search(words):
+        return "fraction"
+    if draft.percent.any():
+        return None
+    small = (
+        np.abs(values).max() <= _SURELY_PERCENT_YIELD
+        if kind == "yield"
+        else _annual_size(values, frequency) < _SURELY_FRACTION
+    )
+    facts = draft.table.facts
+    if fields.SAYS_PERCENT.search(f"{words} {fold(column.remarks)} {fold(facts.get('unit', ''))}"):
+        # A spreadsheet stores 0.012 in a cell that it shows as 1.2%.
+        stored = type(column.cells[draft.rows[draft.given][0]]) is Typed
+        doubtful = sized == "fraction" or (small and (stored or _is_fine(values)))
+        return None if doubtful and (sized or "percent" not in shown) else "percent"
+    if sized:
+        return None if sized == "fraction" and "percent" in shown else sized
+    if shown == {"fraction"}:
+        # Returns on cash never swing, so they take the unit of the funds beside them.
+        plausible = small or (swings(draft.values) and np.median(np.abs(values)) < 0.3)
+        return "fraction" if plausible else None
+    return "percent" if shown == {"percent"} else None
