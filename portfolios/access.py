@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from rest_framework.request import Request
 
-from portfolios.models import Portfolio, Series, User
+from portfolios.models import ApiToken, Portfolio, Series, User
 from portfolios.models.series import SeriesQuerySet
 
 
@@ -57,3 +57,21 @@ def administered_series(user: User, model: type[Series] = Series) -> SeriesQuery
 
 def administered_portfolios(user: User) -> QuerySet[Portfolio]:
     return Portfolio.objects.all() if user.is_superuser else editable_portfolios(user)
+
+
+def administers_users(user: User) -> bool:
+    return keeps_catalog(user) and user.is_superuser
+
+
+def administered_users(user: User) -> QuerySet[User]:
+    """Those whose things this user reaches in the admin."""
+    return User.objects.all() if user.is_superuser else User.objects.filter(pk=user.pk)
+
+
+def administered_tokens(user: User) -> QuerySet[ApiToken]:
+    return ApiToken.objects.filter(user__in=administered_users(user))
+
+
+def usable_series(owner_id: int | None) -> SeriesQuerySet[Any]:
+    """What something of this owner's (None: the site's) may point at."""
+    return Series.objects.get_queryset().filter(Q(owner=None) | Q(owner_id=owner_id))

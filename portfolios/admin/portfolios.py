@@ -1,0 +1,139 @@
+"""Portfolios, with their weights."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import Count, QuerySet
+from django.forms.models import BaseInlineFormSet, construct_instance
+from django.http import HttpRequest, HttpResponse
+
+from portfolios.access import (
+    administered_portfolios,
+    administered_users,
+    administers_users,
+    signed_in,
+    visible_portfolios,
+)
+from portfolios.admin.base import OpenToStaff, StaffAdmin
+from portfolios.admin.references import SearchSelect, as_id, offer_series
+from portfolios.admin.row_form import iso_date_field
+from portfolios.errors import BadRows
+from portfolios.forms.numbers import PercentField
+from portfolios.models import Holding, Portfolio, User
+from portfolios.services.portfolios import check_holdings, delete_portfolio, save_portfolio
+
+
+class HoldingForm(forms.ModelForm):
+    weight = PercentField(label="Weight (%)")
+    since = iso_date_field(required=False, label="Since (empty: from the beginning)")
+
+    def __init__(self, *args: Any, owner_id: int, **options: Any) -> None:
+        super().__init__(*args, **options)
+        offer_series(self, owner_id)
+
+    def _post_clean(self) -> None:
+        # `check_holdings` judges them together, in plainer words than the constraints have.
+        construct_instance(self, self.instance)
+
+
+class HoldingFormSet(BaseInlineFormSet):
+    def get_form_kwargs(self, index: int | None) -> dict[str, Any]:
+        return {"owner_id": self.instance.owner_id}
+
+    def _kept(self) -> list[Any]:
+        return [
+            form for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"]
+        ]
+
+    def holdings(self) -> list[Holding]:
+        return [form.instance for form in self._kept()]
+
+    def clean(self) -> None:
+        if any("id" in form.errors for form in self.forms):
+            raise ValidationError("These holdings were changed elsewhere. Open the page afresh.")
+        if any(self.errors):
+            return
+        kept = self._kept()
+        try:
+            check_holdings(self.holdings(), self.instance.owner_id)
+        except BadRows as error:
+            for position, field, message in error.faults:
+                kept[position].add_error(field, message)
+        except ValidationError as error:
+            raise ValidationError(error.messages) from None
+
+
+class HoldingInline(OpenToStaff, admin.TabularInline):
+    model = Holding
+    form = HoldingForm
+    formset = HoldingFormSet
+    fields = ("fund", "weight", "since")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Holding]:
+        return Holding.objects.select_related("fund")
+
+
+class PortfolioForm(forms.ModelForm):
+    user: User
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if not self.instance.pk:
+            asked = as_id(self.data.get("owner") or self.initial.get("owner"))
+            owner = administered_users(self.user).filter(pk=asked or 0).first() or self.user
+            self.instance.owner = owner
+            self.initial.update(owner=owner.pk, currency=owner.currency)
+        offer_series(self, self.instance.owner_id)
+
+
+@admin.register(Portfolio)
+class PortfolioAdmin(StaffAdmin):
+    form = PortfolioForm
+    inlines = [HoldingInline]
+    change_form_template = "admin/betaline/change_form.html"
+    fields = ("owner", "name", "currency", "benchmark", "risk_free", "rebalance")
+    list_display = ("name", "owner", "funds", "currency", "benchmark", "rebalance")
+    list_filter = ("currency", "rebalance")
+    search_fields = ("name", "owner__username")
+    search_help_text = "By name or owner."
+    view_on_site = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Portfolio]:
+        reached = administered_portfolios(signed_in(request)).select_related("owner", "benchmark")
+        counted = reached.annotate(fund_count=Count("holdings__fund", distinct=True))
+        return counted.order_by("name", "id")
+
+    @admin.display(ordering="fund_count")
+    def funds(self, portfolio: Any) -> int:
+        return portfolio.fund_count
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return () if obj is None and administers_users(signed_in(request)) else ("owner",)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name == "owner":
+            return db_field.formfield(widget=SearchSelect(db_field, self.admin_site))
+        return super().formfield_for_dbfield(db_field, request, **options)
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **options: Any
+    ) -> HttpResponse:
+        portfolio = context["original"]
+        if portfolio and visible_portfolios(signed_in(request)).filter(pk=portfolio.pk).exists():
+            context["site_page"] = portfolio.get_absolute_url()
+        return super().render_change_form(request, context, *args, **options)
+
+    def save_model(self, request: HttpRequest, obj: Portfolio, form: Any, change: bool) -> None:
+        save_portfolio(obj)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        formset.save(commit=False)  # stores nothing, but works out the entry for the history
+        save_portfolio(form.instance, formset.holdings())
+
+    def describe_deletion(self, obj: Portfolio) -> str:
+        return f"{obj.name}, a portfolio of {obj.owner}. Its funds stay."
+
+    def delete_model(self, request: HttpRequest, obj: Portfolio) -> None:
+        delete_portfolio(obj)

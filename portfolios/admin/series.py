@@ -1,0 +1,185 @@
+"""Funds, benchmarks, rates, factors and exchange rates: one admin, in five roles."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+from urllib.parse import urlencode
+
+from django.contrib import admin, messages
+from django.db import models, transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
+
+from portfolios.access import administered_series, can_edit, signed_in
+from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter, due_date
+from portfolios.admin.month import MonthPage
+from portfolios.admin.row_table import row_table
+from portfolios.admin.rows import ROWS_PREVIEWED, RowPages
+from portfolios.admin.series_form import ExchangeRateForm, SeriesForm
+from portfolios.display import DASH, counted, percent
+from portfolios.models import (
+    Benchmark,
+    ExchangeRate,
+    Factor,
+    Fund,
+    RiskFreeRate,
+    Series,
+    SiteDefaults,
+)
+from portfolios.periods import Frequency
+from portfolios.services.observations import stored_rows
+from portfolios.services.series import delete_series, save_series
+
+DATA_COLUMNS = ("data", "span", "rows", "missing", "sharing")
+DATA_FILTERS = (FreshnessFilter, GapsFilter, SharingFilter, "currency", "frequency", "simulated")
+
+
+def import_url(request: HttpRequest, **target: int) -> str:
+    return f"{reverse('import')}?{urlencode({**target, 'next': request.get_full_path()})}"
+
+
+class SeriesAdmin(RowPages):
+    form = SeriesForm
+    change_form_template = "admin/betaline/series_form.html"
+    change_list_template = "admin/betaline/series_list.html"
+    list_display: Any = ("name", "symbol", "currency", *DATA_COLUMNS)
+    list_filter: ClassVar[Any] = DATA_FILTERS
+    search_fields = ("name", "symbol", "=isin", "category")
+    search_help_text = "By name, symbol, ISIN or category."
+    readonly_fields = ("sharing",)
+    # Django's link goes through a redirect that this site leaves out: see `render_change_form`.
+    view_on_site = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Series]:
+        return administered_series(signed_in(request), self.model).select_related("owner")
+
+    @admin.display(ordering="frequency")
+    def data(self, series: Series) -> str:
+        return f"{series.frequency} {series.kind}s".capitalize() if series.count else DASH
+
+    @admin.display(ordering="last_date")
+    def span(self, series: Series) -> str:
+        if not series.last_date:
+            return DASH
+        text = f"{series.first_date} to {series.last_date}"
+        if series.last_date < due_date(Frequency(series.frequency)):
+            return format_html('{} <span class="caution">not up to date</span>', text)
+        return text
+
+    @admin.display(ordering="count")
+    def rows(self, series: Series) -> str:
+        address = self.page_url("rows", series.pk)
+        return format_html('<a href="{}">{}</a>', address, f"{series.count:,}")
+
+    @admin.display(ordering="gaps", description="gaps")
+    def missing(self, series: Series) -> str:
+        return format_html('<b class="caution">{}</b>', f"{series.gaps:,}") if series.gaps else "0"
+
+    @admin.display(ordering="owner__username")
+    def sharing(self, series: Series) -> str:
+        return f"Private to {series.owner}" if series.owner else "Shared"
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        links = {"import_url": import_url(request, shared=1)}
+        if isinstance(self, MonthPage):
+            links["month_url"] = f"{self.page_url('month')}?{request.GET.urlencode()}"
+        return super().changelist_view(request, links | (extra_context or {}))
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **options: Any
+    ) -> HttpResponse:
+        if series := context["original"]:
+            rows = stored_rows(series)
+            latest = range(len(rows))[::-1][:ROWS_PREVIEWED]
+            context |= {"series": series, "table": row_table(series, rows, latest)}
+            # Outside the admin, not even a superuser reaches other people's series.
+            if can_edit(signed_in(request), series):
+                context["site_page"] = series.get_absolute_url()
+                context["import_url"] = import_url(request, series=series.pk)
+        return super().render_change_form(request, context, *args, **options)
+
+    def save_model(self, request: HttpRequest, obj: Series, form: Any, change: bool) -> None:
+        save_series(obj)
+        if stored := form.paste.store():
+            self.log_change(request, obj, stored)
+            self.message_user(request, stored)
+            for remark in form.paste.remarks:
+                self.message_user(request, remark, messages.WARNING)
+
+    def describe_deletion(self, obj: Series) -> str:
+        return f"{obj.name}, with its {counted(obj.count, 'row')}"
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        lines, *rest = super().get_deleted_objects(objs, request)
+        site = SiteDefaults.current()
+        for name, pk in (("benchmark", site.benchmark_id), ("risk-free rate", site.risk_free_id)):
+            lines += [f"The site's default {name}, which is {s.name}" for s in objs if s.pk == pk]
+        return lines, *rest
+
+    def refuse_deletion(self, request: HttpRequest, doomed: Sequence[Series]) -> list[str]:
+        used: set[int] = set()
+        for relation in Series._meta.related_objects:
+            if relation.on_delete is models.RESTRICT:
+                column = relation.field.name
+                users = relation.field.model._base_manager.filter(**{f"{column}__in": doomed})
+                used |= set(users.order_by().values_list(column, flat=True).distinct())
+        # The portfolios go unnamed: they may be someone else's.
+        return [
+            f"{series.name} cannot be deleted while a portfolio uses it."
+            for series in doomed
+            if series.pk in used
+        ]
+
+    def delete_model(self, request: HttpRequest, obj: Series) -> None:
+        delete_series(obj)
+
+    @transaction.atomic
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Series]) -> None:
+        for series in queryset:
+            delete_series(series)
+
+
+@admin.register(Fund)
+class FundAdmin(SeriesAdmin, MonthPage):
+    list_display = ("name", "symbol", "category", "currency", "fee", *DATA_COLUMNS)
+    list_filter = (*DATA_FILTERS[:3], "category", *DATA_FILTERS[3:])
+    fields = (
+        "name",
+        ("symbol", "isin"),
+        ("category", "currency"),
+        "expense_ratio",
+        "benchmark",
+        ("hedged", "market_neutral", "absolute_return", "uses_leverage", "uses_derivatives"),
+        ("price_only", "split_adjusted"),
+        "sharing",
+    )
+
+    @admin.display(ordering="expense_ratio")
+    def fee(self, fund: Fund) -> str:
+        return percent(fund.expense_ratio, 2)
+
+
+@admin.register(Benchmark)
+class BenchmarkAdmin(SeriesAdmin, MonthPage):
+    list_display = ("name", "symbol", "category", "currency", *DATA_COLUMNS)
+    list_filter = FundAdmin.list_filter
+    fields = (
+        "name",
+        ("symbol", "isin"),
+        ("category", "currency"),
+        ("hedged", "price_only", "split_adjusted"),
+        "sharing",
+    )
+
+
+@admin.register(RiskFreeRate, Factor)
+class RateAndFactorAdmin(SeriesAdmin, MonthPage):
+    fields = ("name", ("symbol", "currency"), "sharing")
+
+
+@admin.register(ExchangeRate)
+class ExchangeRateAdmin(SeriesAdmin):
+    form = ExchangeRateForm
+    list_display = ("name", "base", "currency", *DATA_COLUMNS)
+    fields = (("base", "currency"), "name", "sharing")

@@ -1,0 +1,15 @@
+from importlib import import_module
+
+from django.apps import AppConfig, apps
+
+
+class PortfoliosConfig(AppConfig):
+    name = "portfolios"
+    verbose_name = "Data"
+
+    def ready(self) -> None:
+        # The site is made when the first page registers, so it must be named before that.
+        admin_app = apps.get_app_config("admin")
+        admin_app.default_site = "portfolios.admin.site.BetalineAdminSite"  # type: ignore[attr-defined]
+        for pages in ("series", "portfolios", "defaults", "accounts"):
+            import_module(f"portfolios.admin.{pages}")
