@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
 from portfolios.api import observations, series
@@ -23,6 +23,7 @@ for noun, viewset in SERIES.items():
 urlpatterns = [
     path("", RootView.as_view(), name="api-root"),
     path("me/", MeView.as_view(), name="api-me"),
+    path("", include("portfolios.api.imports")),
     *router.urls,
     *(
         path(

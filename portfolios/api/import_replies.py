@@ -1,0 +1,87 @@
+"""What `imports/` answers, for the schema."""
+
+from rest_framework import serializers
+
+from portfolios.models import LastImport, Role
+from portfolios.periods import Frequency, Kind
+
+
+class ImportNoteSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
+    series = serializers.CharField(required=False, help_text="Its name in the file.")
+
+
+class ImportChoiceSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        # Not declared as attributes, since `label` is one of a field's own.
+        option = serializers.DictField(child=serializers.CharField())
+        return {
+            "topic": serializers.CharField(help_text="The request's field that overrides it."),
+            "label": serializers.CharField(),
+            "message": serializers.CharField(),
+            "options": serializers.ListField(child=option, help_text="Each: `value` and `label`."),
+            "chosen": serializers.CharField(allow_null=True),
+        }
+
+
+class SkippedRowSerializer(serializers.Serializer):
+    line = serializers.IntegerField()
+    reason = serializers.CharField()
+    text = serializers.CharField()
+
+
+class ImportedSeriesSerializer(serializers.Serializer):
+    id = serializers.IntegerField(allow_null=True, help_text="Null until it is created.")
+    name = serializers.CharField()
+    created = serializers.BooleanField()
+    column = serializers.CharField()
+    kind = serializers.ChoiceField([*(kind.value for kind in Kind), "fx"])
+    frequency = serializers.ChoiceField([frequency.value for frequency in Frequency])
+    unit = serializers.CharField(help_text="How the file wrote returns or yields.")
+    role = serializers.ChoiceField(Role.values)
+    symbol = serializers.CharField()
+    currency = serializers.CharField()
+    base = serializers.CharField()
+    span = serializers.ListField(child=serializers.DateField(), help_text="First and last date.")
+    count = serializers.IntegerField(help_text="Rows in the file.")
+    added = serializers.IntegerField()
+    corrected = serializers.IntegerField()
+    removed = serializers.IntegerField()
+    fault = serializers.CharField(allow_null=True, help_text="Why storing it would be refused.")
+    observations = serializers.ListField(
+        child=serializers.ListField(), required=False, help_text="[date, value], on a dry run."
+    )
+
+
+class ImportReplySerializer(serializers.Serializer):
+    series = ImportedSeriesSerializer(many=True)
+    transactions = serializers.ListField(child=serializers.DictField())
+    notes = ImportNoteSerializer(many=True)
+    questions = ImportChoiceSerializer(many=True)
+    choices = ImportChoiceSerializer(many=True)
+    skipped = SkippedRowSerializer(many=True)
+
+
+class OpenQuestionsSerializer(serializers.Serializer):
+    code = serializers.ChoiceField(["question"])
+    detail = serializers.CharField()
+    questions = ImportChoiceSerializer(many=True)
+
+
+class LastImportSerializer(serializers.ModelSerializer):
+    name = serializers.CharField(source="series.name")
+
+    class Meta:
+        model = LastImport
+        fields = ["series", "name", "filename", "summary", "created_series", "imported_at"]
+
+
+class UndoneSeriesSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    outcome = serializers.ChoiceField(["restored", "emptied", "deleted"])
+
+
+class UndoReplySerializer(serializers.Serializer):
+    series = UndoneSeriesSerializer(many=True)

@@ -1,0 +1,173 @@
+"""`imports/`: read a file, store what it holds, and take that back."""
+
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, status
+from rest_framework.exceptions import PermissionDenied
+from rest_framework.parsers import FormParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from portfolios.access import require_edit, signed_in
+from portfolios.api import import_replies as replies
+from portfolios.api.authentication import TokenScope
+from portfolios.api.fields import CurrencyCodeField, VisibleSeriesField
+from portfolios.api.parsers import JsonParser
+from portfolios.models import ApiToken, LastImport, Role, User
+from portfolios.readers import MAX_BYTES, TOPICS
+from portfolios.readers.reading import Reading, Unreadable
+from portfolios.services.import_plan import Target
+from portfolios.services.import_summary import plan_as_json
+from portfolios.services.import_undo import undo_imports, undoable_imports
+from portfolios.services.import_uploads import TOO_LARGE, announces_too_much
+from portfolios.services.imports import apply_import, choose_targets, plan_import, read_for
+
+
+class ImportSerializer(serializers.Serializer):
+    file = serializers.FileField(required=False)
+    text = serializers.CharField(
+        required=False, trim_whitespace=False, help_text="A table as text, in place of `file`."
+    )
+    dry_run = serializers.BooleanField(default=False, help_text="Only say what would be stored.")
+    series = VisibleSeriesField(
+        roles=tuple(Role.values),
+        required=False,
+        allow_null=True,
+        help_text="The series to import into. By default the match by ISIN, symbol or name.",
+    )
+    columns = serializers.ListField(
+        child=serializers.CharField(allow_blank=True),
+        required=False,
+        help_text="Which of the file's series to import, by name. By default all.",
+    )
+    name = serializers.CharField(
+        required=False, max_length=200, help_text="In place of the file's."
+    )
+    role = serializers.ChoiceField(Role.values, required=False, help_text="For new series.")
+    currency = CurrencyCodeField(required=False, help_text="In place of the file's.")
+    shared = serializers.BooleanField(default=False, help_text="Into the catalog. Staff only.")
+    replace = serializers.BooleanField(default=False, help_text="Remove rows that the file lacks.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        answers = {
+            topic: serializers.CharField(required=False, max_length=300, help_text=meaning)
+            for topic, meaning in TOPICS.items()
+        }
+        return answers | super().get_fields()
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("file" in attrs) == ("text" in attrs):
+            raise serializers.ValidationError({"file": "Send either `file` or `text`."})
+        return attrs
+
+    def reading(self, user: User) -> Reading:
+        data = self.validated_data
+        file = data.get("file")
+        content = file.read(MAX_BYTES + 1) if file else data["text"].encode()
+        answers = {topic: data[topic] for topic in TOPICS if topic in data}
+        try:
+            if len(content) > MAX_BYTES:
+                raise Unreadable(TOO_LARGE)
+            return read_for(
+                user,
+                content,
+                file.name if file else "",
+                answers,
+                shared=data["shared"],
+                aim=data.get("series"),
+            )
+        except Unreadable as error:
+            raise serializers.ValidationError({"file" if file else "text": [str(error)]}) from None
+
+
+class ImportsView(generics.ListAPIView):
+    serializer_class = replies.LastImportSerializer
+    parser_classes = [MultiPartParser, FormParser, JsonParser]
+    filter_backends = []
+    queryset = LastImport.objects.none()
+    # A read-only token may try a file, so `post` checks the token once it knows what is asked.
+    stores_nothing = True
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        # Before authentication, whose CSRF check would read the whole body.
+        if announces_too_much(request._request):
+            raise serializers.ValidationError({"file": [TOO_LARGE]})
+        super().initial(request, *args, **kwargs)
+
+    def get_queryset(self) -> Any:
+        return undoable_imports(signed_in(self.request))
+
+    @extend_schema(description="The latest import into each series, where it is not undone.")
+    def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return super().get(request, *args, **kwargs)
+
+    @extend_schema(
+        request=ImportSerializer,
+        responses={
+            200: replies.ImportReplySerializer,
+            201: replies.ImportReplySerializer,
+            422: replies.OpenQuestionsSerializer,
+        },
+    )
+    def post(self, request: Request) -> Response:
+        """Import a file, all of it or nothing. A dry run gives 200, with any open questions."""
+        user = signed_in(request)
+        given = ImportSerializer(data=request.data, context={"request": request})
+        read_only = isinstance(request.auth, ApiToken) and request.auth.read_only
+        if read_only and not _asks_dry_run(request.data):
+            raise PermissionDenied(TokenScope.message)
+        given.is_valid(raise_exception=True)
+        data = given.validated_data
+        if series := data.get("series"):
+            require_edit(user, series)
+        texts = {name: data.get(name, "") for name in ("name", "role", "currency")}
+        target = Target(series=series, replace=data["replace"], **texts)
+        reading = given.reading(user)
+        targets = choose_targets(reading, target, list(filter(None, data.get("columns", ()))))
+        plan = plan_import(user, reading, targets, shared=data["shared"])
+        if data["dry_run"]:
+            return Response(plan_as_json(plan, observations=True))
+        if reading.questions:
+            refusal = {
+                "code": "question",
+                "detail": " ".join(
+                    f"{q.message} Answer in `{q.topic}`." for q in reading.questions
+                ),
+                "questions": plan_as_json(plan, observations=False)["questions"],
+            }
+            return Response(refusal, status.HTTP_422_UNPROCESSABLE_ENTITY)
+        stored = apply_import(plan, data["file"].name if "file" in data else "")
+        return Response(plan_as_json(stored, observations=False), status.HTTP_201_CREATED)
+
+
+def _asks_dry_run(data: Any) -> bool:
+    value = data.get("dry_run") if isinstance(data, dict) else None
+    return str(value).lower() in serializers.BooleanField.TRUE_VALUES
+
+
+class UndoSerializer(serializers.Serializer):
+    series = serializers.ListField(
+        child=serializers.IntegerField(min_value=0, max_value=10**18),
+        allow_empty=False,
+        max_length=10_000,
+    )
+
+
+class UndoView(APIView):
+    @extend_schema(request=UndoSerializer, responses=replies.UndoReplySerializer)
+    def post(self, request: Request) -> Response:
+        """Undo the latest import into each of these series: for all of them or for none."""
+        given = UndoSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        undone = undo_imports(signed_in(request), given.validated_data["series"])
+        series = [dict(zip(("id", "name", "outcome"), one, strict=True)) for one in undone]
+        return Response({"series": series})
+
+
+urlpatterns = [
+    path("imports/", ImportsView.as_view(), name="api-imports"),
+    path("imports/undo/", UndoView.as_view(), name="api-imports-undo"),
+]
