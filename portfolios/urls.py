@@ -1,22 +1,22 @@
 from django.urls import include, path
-from django.views.generic import RedirectView
 
-from portfolios.views import search
-
-home = RedirectView.as_view(url="/")
+from portfolios.views import market_data, portfolios, preferences, search, series, series_data
+from portfolios.views.sign_in import SignIn
 
 urlpatterns = [
     path("", include("portfolios.views.imports")),
-    path("settings/", home, name="settings"),
-    path("settings/tokens/new/", home, name="token-new"),
-    path("settings/tokens/<int:pk>/revoke/", home, name="token-revoke"),
-    path("market-data/", home, name="market-data"),
+    path("accounts/login/", SignIn.as_view(), name="account_login"),
+    path("settings/", preferences.preferences, name="settings"),
+    path("settings/tokens/new/", preferences.token_new, name="token-new"),
+    path("settings/tokens/<int:pk>/revoke/", preferences.token_revoke, name="token-revoke"),
+    path("market-data/", market_data.market_data, name="market-data"),
     path("series/search/", search.series_search, name="series-search"),
-    path("series/new/<str:role>/", home, name="series-new"),
-    path("series/<int:pk>/edit/", home, name="series-edit"),
-    path("series/<int:pk>/delete/", home, name="series-delete"),
-    path("series/<int:pk>/data/", home, name="series-data"),
-    path("portfolios/new/", home, name="portfolio-new"),
-    path("portfolios/<int:pk>/edit/", home, name="portfolio-edit"),
-    path("portfolios/<int:pk>/delete/", home, name="portfolio-delete"),
+    path("series/new/<str:role>/", series.series_new, name="series-new"),
+    path("series/<int:pk>/edit/", series.series_edit, name="series-edit"),
+    path("series/<int:pk>/delete/", series.series_delete, name="series-delete"),
+    path("series/<int:pk>/data/", series_data.series_data, name="series-data"),
+    path("series/<int:pk>/data/delete/", series_data.series_clear, name="series-clear"),
+    path("portfolios/new/", portfolios.portfolio_new, name="portfolio-new"),
+    path("portfolios/<int:pk>/edit/", portfolios.portfolio_edit, name="portfolio-edit"),
+    path("portfolios/<int:pk>/delete/", portfolios.portfolio_delete, name="portfolio-delete"),
 ]

@@ -1,0 +1,59 @@
+"""Creating, editing and deleting a portfolio."""
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from portfolios.access import editable_portfolios, signed_in, visible_series
+from portfolios.currencies import major_unit
+from portfolios.forms.picker import offered_series
+from portfolios.forms.portfolios import PortfolioEditor
+from portfolios.models import Holding, Portfolio
+from portfolios.models.fields import INVESTABLE
+from portfolios.services.portfolios import delete_portfolio
+
+
+def portfolio_new(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    holdings = []
+    if request.method != "POST" and (wanted := request.GET.get("fund")):
+        found = offered_series(user, INVESTABLE).find(f"#{wanted}")
+        if not found:
+            raise Http404
+        holdings = [Holding(fund=found[0])]
+    return _edit(request, Portfolio(owner=user, currency=major_unit(user.currency)), holdings)
+
+
+def portfolio_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    portfolio = get_object_or_404(editable_portfolios(signed_in(request)), pk=pk)
+    return _edit(request, portfolio, list(portfolio.holdings.select_related("fund")))
+
+
+def _edit(request: HttpRequest, portfolio: Portfolio, holdings: list[Holding]) -> HttpResponse:
+    user = signed_in(request)
+    data = request.POST if request.method == "POST" else None
+    editor = PortfolioEditor(user, portfolio, data, holdings)
+    if data is not None:
+        if "add" in data:
+            editor.add_line()
+        elif "remove" in data:
+            editor.remove_line(request.POST.get("remove", ""))
+        elif editor.save():
+            messages.success(request, f"Saved {portfolio.name}.")
+            return redirect(portfolio)
+    context = {
+        "editor": editor,
+        "form": editor.form,
+        "portfolio": portfolio,
+        "has_funds": visible_series(user).investable().exists(),
+    }
+    return render(request, "portfolios/portfolio_form.html", context)
+
+
+def portfolio_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    portfolio = get_object_or_404(editable_portfolios(signed_in(request)), pk=pk)
+    if request.method == "POST":
+        delete_portfolio(portfolio)
+        messages.success(request, f"Deleted {portfolio.name}.")
+        return redirect("dashboard")
+    return render(request, "portfolios/portfolio_delete.html", {"portfolio": portfolio})
