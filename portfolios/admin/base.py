@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import Model
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
@@ -43,6 +44,12 @@ class StaffAdmin(OpenToStaff, admin.ModelAdmin):
         """The form's class, with `user` set to who fills it in."""
         form = super().get_form(request, obj, change=change, **kw)
         return type(form.__name__, (form,), {"user": signed_in(request)})
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        try:
+            return super().get_changelist_instance(request)
+        except OverflowError:  # an id in the address that is too large for the database
+            raise IncorrectLookupParameters from None
 
     def describe_deletion(self, obj: Any) -> str:
         return str(obj)

@@ -120,7 +120,9 @@ class PasteForm(forms.Form):
             return "", b""
         data["kept_name"], data["kept_content"] = name, base64.b64encode(content).decode()
         data["keep"] = "on"
-        self.fields["keep"] = forms.BooleanField(label=f"Use {name}", required=False)
+        self.fields["keep"] = forms.BooleanField(
+            label=f"Use {name}, which you uploaded", required=False
+        )
         self.order_fields(["text", "file", "keep"])
         return name, content
 

@@ -150,6 +150,7 @@ class FundAdmin(SeriesAdmin, MonthPage):
         ("category", "currency"),
         "expense_ratio",
         "benchmark",
+        "risk_free",
         ("hedged", "market_neutral", "absolute_return", "uses_leverage", "uses_derivatives"),
         ("price_only", "split_adjusted"),
         "sharing",

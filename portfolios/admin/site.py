@@ -22,6 +22,8 @@ SECTIONS = {
 class BetalineAdminSite(admin.AdminSite):
     site_header = site_title = "Betaline admin"
     index_title = "Keep the catalog"
+    # On a laptop it would push a series' rows and gaps out of the list.
+    enable_nav_sidebar = False
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
         # Other apps offer pages for groups and email addresses, which are of no use here.

@@ -110,7 +110,8 @@ def test_suggestions_are_of_the_right_roles_and_owner(desk, staff, fund, secrets
     assert suggested(url("fund_add"), "benchmark") == shared
     assert suggested(url("fund_add"), "benchmark", "idx") == shared[1:]
     assert suggested(url("portfolio_add"), "benchmark") == [*shared, "Own (USD, private)"]
-    assert suggested(url("portfolio_add"), "risk_free") == ["Bill (USD)"]
+    for page in ("fund_add", "portfolio_add"):
+        assert suggested(url(page), "risk_free") == ["Bill (USD)"]
 
 
 def test_histories_are_listed_without_their_content_and_cleared(desk, root_desk, fund, secrets):

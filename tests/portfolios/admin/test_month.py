@@ -75,3 +75,8 @@ def test_more_lines_take_no_more_queries(desk, staff, fund):
         make_series(staff, f"Fund {number}", [0.01, 0.02])
     many, _ = cost(desk, url("fund_month") + "?month=2015-02")
     assert len(many) == len(few)
+
+
+@pytest.mark.parametrize("ids", ["x", "9" * 30])
+def test_a_selection_that_is_not_ids(desk, ids):
+    assert desk.get(url("fund_month"), {"id__in": ids}).status_code == 404
