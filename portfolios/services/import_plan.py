@@ -1,6 +1,7 @@
 """What an import is asked to do, and what it would do."""
 
 import hashlib
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -68,15 +69,17 @@ class Plan:
     @property
     def fingerprint(self) -> str:
         """Equal for two plans only if they would write the same."""
-        outline = hashlib.sha256(repr(self.shared).encode())
+        outline: list[object] = [self.shared]
         for step in self.chosen:
-            one, change = step.series, step.change
-            outline.update(repr((step.faults, step.updates)).encode())
-            if one and change:
-                fields = (one.pk, one.name, one.role, one.currency, one.base, one.price_only)
-                rows = (change.kind, change.frequency, digest(change.before), digest(change.after))
-                outline.update(repr((fields, rows)).encode())
-        return outline.hexdigest()
+            outline += [step.faults, step.updates]
+            if (one := step.series) and (change := step.change):
+                outline += [one.pk, one.name, one.role, one.currency, one.base, one.price_only]
+                outline += [
+                    change.kind,
+                    change.frequency,
+                    *map(digest, (change.before, change.after)),
+                ]
+        return hashlib.sha256(json.dumps(outline).encode()).hexdigest()
 
     def check(self) -> None:
         """Raise what keeps this plan from being applied."""
