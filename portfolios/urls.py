@@ -1,11 +1,20 @@
 from django.urls import include, path
 
-from portfolios.views import market_data, portfolios, preferences, search, series, series_data
-from portfolios.views.sign_in import SignIn
+from portfolios.views import (
+    accounts,
+    market_data,
+    portfolios,
+    preferences,
+    search,
+    series,
+    series_data,
+)
 
 urlpatterns = [
     path("", include("portfolios.views.imports")),
-    path("accounts/login/", SignIn.as_view(), name="account_login"),
+    # These two stand in for allauth's routes of the same address and name.
+    path("accounts/login/", accounts.SignIn.as_view(), name="account_login"),
+    path("accounts/email/", accounts.email_change, name="account_email"),
     path("settings/", preferences.preferences, name="settings"),
     path("settings/tokens/new/", preferences.token_new, name="token-new"),
     path("settings/tokens/<int:pk>/revoke/", preferences.token_revoke, name="token-revoke"),
