@@ -1,3 +1,4 @@
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from portfolios.models import Portfolio, Series
@@ -17,7 +18,7 @@ class StoredHistory(models.Model):
     frequency = models.CharField(max_length=10)
     window = models.CharField(max_length=12)
     points = models.PositiveIntegerField()
-    basis = models.JSONField(help_text="The sample and its notes.")
+    basis = models.JSONField(encoder=DjangoJSONEncoder, help_text="The sample and its notes.")
     content = models.BinaryField()
     created_at = models.DateTimeField(auto_now_add=True)
 

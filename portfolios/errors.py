@@ -1,16 +1,6 @@
 from django.core.exceptions import ValidationError
 
-
-class Unanswerable(Exception):
-    """A valid request that the stored data cannot answer. The API gives it as a 422."""
-
-    def __init__(self, code: str, detail: str) -> None:
-        super().__init__(code, detail)
-        self.code = code
-        self.detail = detail
-
-    def __str__(self) -> str:
-        return self.detail
+from portfolios.refusal import Unanswerable as Unanswerable
 
 
 class BadRows(ValidationError):

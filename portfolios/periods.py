@@ -96,9 +96,12 @@ def missing_between(dates: Days, frequency: Frequency) -> Ints:
 
 def infer_frequency(dates: Days) -> Frequency | None:
     """The frequency that the usual step between dates suggests; None for a single date."""
-    steps = np.sort(np.diff(np.unique(dates)).astype(np.int64))
+    steps = np.diff(np.unique(dates)).astype(np.int64)
     if not steps.size:
         return None
+    if steps.size > 1 and steps[-1] < steps[:-1].min() and steps[:-1].min() > 4:
+        steps = steps[:-1]  # the last period may be unfinished
+    steps.sort()
     usual = steps[(steps.size - 1) // 2]
     for frequency, longest in zip(Frequency, (4, 13, 65, 200), strict=False):
         if usual <= longest:

@@ -58,3 +58,12 @@ def pages(user):
     client = Client()
     client.force_login(user)
     return client
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI sets BETALINE_TEST_EVERYTHING, so that nothing goes untested there unnoticed."""
+    report = yield
+    if report.skipped and os.environ.get("BETALINE_TEST_EVERYTHING"):
+        report.outcome, report.longrepr = "failed", f"Must not be skipped: {report.longrepr}"
+    return report

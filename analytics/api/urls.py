@@ -1,1 +1,24 @@
-urlpatterns: list = []
+from django.urls import path
+
+from analytics.api.calculator import CalculatorView
+from analytics.api.queries import HistoryQuery
+from analytics.api.reports import SUMMARY, Report, routes
+from analytics.reports.analysis import analysis
+from analytics.reports.growth import growth_report
+from analytics.reports.history import history
+
+REPORTS = [
+    Report(
+        "analysis",
+        "Alpha, beta and every other figure",
+        analysis,
+        tables=(SUMMARY, "trailing", "contributions"),
+    ),
+    Report("history", "Alpha and beta over time", history, HistoryQuery, tables=("points",)),
+    Report("growth", "Returns, growth and drawdown by period", growth_report, tables=("points",)),
+]
+
+urlpatterns = [
+    path("calculator/", CalculatorView.as_view(), name="api-calculator"),
+    *(route for report in REPORTS for route in routes(report)),
+]

@@ -5,7 +5,8 @@ from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from portfolios.errors import BadRows, Unanswerable
+from portfolios.errors import BadRows
+from portfolios.refusal import Unanswerable
 
 
 class UnanswerableSerializer(serializers.Serializer):

@@ -11,7 +11,7 @@ from portfolios.api import filters
 from portfolios.api.fields import CurrencyCodeField, FiniteFloatField, VisibleSeriesField
 from portfolios.api.parsers import JsonParser
 from portfolios.models import Benchmark, ExchangeRate, Factor, Fund, RiskFreeRate, Series
-from portfolios.models.fields import INVESTABLE
+from portfolios.models.fields import INVESTABLE, RISK_FREE
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
 from portfolios.services.series import delete_series, save_series
 
@@ -69,6 +69,9 @@ class FundSerializer(InvestableSerializer):
     benchmark = VisibleSeriesField(
         roles=INVESTABLE, required=False, allow_null=True, help_text="A benchmark's or fund's id."
     )
+    risk_free = VisibleSeriesField(
+        roles=RISK_FREE, required=False, allow_null=True, help_text="A rate's id."
+    )
 
     class Meta:
         model = Fund
@@ -78,6 +81,7 @@ class FundSerializer(InvestableSerializer):
             "category",
             "expense_ratio",
             "benchmark",
+            "risk_free",
             "hedged",
             "market_neutral",
             "absolute_return",

@@ -4,10 +4,11 @@ import django.contrib.auth.models
 import django.contrib.auth.validators
 import django.db.models.deletion
 import django.utils.timezone
-import portfolios.models.fields
-import portfolios.models.revisions
 from django.conf import settings
 from django.db import migrations, models
+
+import portfolios.models.fields
+import portfolios.models.revisions
 
 
 class Migration(migrations.Migration):
@@ -167,6 +168,18 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "series",
                 "ordering": ["name", "id"],
             },
+        ),
+        migrations.AddField(
+            model_name="series",
+            name="risk_free",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="portfolios.series",
+                verbose_name="default risk-free rate",
+            ),
         ),
         migrations.CreateModel(
             name="User",

@@ -60,6 +60,8 @@ class ObservationQuerySet(models.QuerySet["Observation"]):
         return self.order_by().values_list("series_id", flat=True).distinct()
 
     def update(self, **values: Any) -> int:
+        if {"series", "series_id"} & values.keys():
+            raise TypeError("An observation cannot move to another series.")
         with _resealing(self._series_ids()):
             return super().update(**values)
 

@@ -11,6 +11,7 @@ from django.urls import reverse
 from portfolios.currencies import MINOR_UNITS
 from portfolios.models.fields import (
     INVESTABLE,
+    RISK_FREE,
     CurrencyField,
     check_references,
     validate_expense_ratio,
@@ -106,6 +107,14 @@ class Series(Revised):
         related_name="+",
         verbose_name="default benchmark",
     )
+    risk_free = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name="default risk-free rate",
+    )
     hedged = models.BooleanField("currency-hedged", default=False)
     market_neutral = models.BooleanField("market-neutral", default=False)
     absolute_return = models.BooleanField("absolute-return", default=False)
@@ -180,7 +189,7 @@ class Series(Revised):
 
     def clean(self) -> None:
         self._fill_in()
-        check_references(self, self.owner_id, benchmark=INVESTABLE)
+        check_references(self, self.owner_id, benchmark=INVESTABLE, risk_free=RISK_FREE)
         if self.pk and self.benchmark_id == self.pk:
             raise ValidationError({"benchmark": "A fund cannot be its own benchmark."})
         if self.role == Role.FX:

@@ -16,6 +16,7 @@ from portfolios.periods import (
     Kind,
     Mask,
     as_days,
+    closes_period,
     ends_unfinished,
     infer_frequency,
     period_end,
@@ -83,6 +84,15 @@ def plan_observations(
 
     before = stored_rows(series)
     given = period_number(rows.date, frequency)
+    if before.partial.any():
+        # An unfinished row that is merely sent again is no more finished than it was.
+        for day, value in zip(
+            before.date[before.partial], before.value[before.partial], strict=True
+        ):
+            again = (
+                (rows.date == day) & (rows.value == value) & ~closes_period(rows.date, frequency)
+            )
+            rows = replace(rows, partial=rows.partial | again)
     untouched = ~np.isin(period_number(before.date, frequency), given) & (not replace_all)
     after = before.take(untouched).joined(rows)
     if (

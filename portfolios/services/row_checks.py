@@ -20,7 +20,7 @@ from portfolios.rows import PRICE_EXTRAS, Rows
 
 EARLIEST = np.datetime64("1700-01-01")
 LARGEST_RETURN = 1e9
-LARGEST_PRICE = 1e15
+SMALLEST_PRICE, LARGEST_PRICE = 1e-10, 1e15
 MAX_ROWS = 200_000
 
 
@@ -78,7 +78,7 @@ def check_rows(rows: Rows, kind: Kind, frequency: Frequency) -> None:
             if name == "distribution":
                 refuse(column < 0, name, "a distribution cannot be negative.")
             else:
-                refuse(column < 1 / LARGEST_PRICE, name, f"the {label} must be above zero.")
+                refuse(column < SMALLEST_PRICE, name, f"the {label} must be above zero.")
             refuse(column > LARGEST_PRICE, name, f"the {label} is too large.")
     if faults:
         raise BadRows("observations", sorted(faults))

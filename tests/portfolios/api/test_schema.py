@@ -1,11 +1,7 @@
-import shutil
-from urllib.parse import urlsplit
-
 import pytest
 import yaml
 from django.core.management import call_command
 from jsonschema import Draft7Validator
-from playwright.sync_api import sync_playwright
 from rest_framework.test import APIClient
 
 from tests.factories import api_client
@@ -86,27 +82,3 @@ def test_real_replies_match_the_schema(schema, api, user):
         check(404, "get", f"{name}/", {"page": 9})
         check(204, "delete", one, pk=pk)
         check(404, "get", one, pk=pk)
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_schema_browser_works_offline(live_server):
-    faults = []
-
-    def keep_local(route):
-        if urlsplit(route.request.url).netloc == urlsplit(live_server.url).netloc:
-            route.continue_()
-        else:
-            faults.append(route.request.url)
-            route.abort()
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page()
-        page.route("**/*", keep_local)
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("pageerror", faults.append)
-        page.goto(f"{live_server.url}/api/docs/")
-        page.get_by_text("Replace all prices").first.click()
-        page.get_by_text("adjusted_close").first.wait_for()
-        browser.close()
-    assert faults == []

@@ -1,0 +1,87 @@
+"""Least squares of one series on another, along the last axis of arrays of any shape."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from portfolios.periods import Floats, Ints, Mask
+
+# Returns that differ by less than this differ only by rounding.
+NOISE = 1e-13
+
+
+class Errors(StrEnum):
+    OLS = "ols"
+    NEWEY_WEST = "newey_west"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Per period, not per year. Everything is NaN where x is constant, and R² where y is."""
+
+    intercept: Floats
+    slope: Floats
+    intercept_se: Floats
+    slope_se: Floats
+    r_squared: Floats
+
+
+def moves(values: Floats) -> Mask:
+    """Whether each value differs from the one before by more than rounding."""
+    return np.abs(np.diff(values)) > NOISE
+
+
+def is_constant(values: Floats) -> Mask:
+    return ~moves(values).any(axis=-1)
+
+
+def fit(y: Floats, x: Floats, errors: Errors = Errors.OLS) -> Fit:
+    """Centred before it is squared, so it stays accurate for any data. Needs three values."""
+    n = y.shape[-1]
+    x_mean, y_mean = x.mean(axis=-1), y.mean(axis=-1)
+    dx, dy = x - x_mean[..., None], y - y_mean[..., None]
+    sxx = np.where(is_constant(x), np.nan, np.vecdot(dx, dx))
+    syy = np.where(is_constant(y), np.nan, np.vecdot(dy, dy))
+    slope = np.vecdot(dx, dy) / sxx
+    residuals = dy - slope[..., None] * dx
+    unexplained = np.vecdot(residuals, residuals)
+    if errors is Errors.OLS:
+        slope_variance = unexplained / (n - 2) / sxx
+        intercept_variance = unexplained / (n - 2) / n + x_mean**2 * slope_variance
+    else:
+        on_slope = residuals * dx / sxx[..., None]
+        slope_variance = newey_west(on_slope, parameters=2)
+        intercept_variance = newey_west(residuals / n - x_mean[..., None] * on_slope, parameters=2)
+    return Fit(
+        intercept=y_mean - slope * x_mean,
+        slope=slope,
+        intercept_se=np.sqrt(intercept_variance),
+        slope_se=np.sqrt(slope_variance),
+        r_squared=np.clip(slope**2 * sxx / syy, 0, 1),
+    )
+
+
+def newey_west(influence: Floats, parameters: int) -> Floats:
+    """An estimate's variance from each period's influence on it, with Bartlett weights."""
+    n = influence.shape[-1]
+    lags = int(4 * (n / 100) ** (2 / 9))
+    variance = np.vecdot(influence, influence)
+    for lag in range(1, lags + 1):
+        together = np.vecdot(influence[..., lag:], influence[..., :-lag])
+        variance = variance + 2 * (1 - lag / (lags + 1)) * together
+    return np.maximum(variance, 0) * n / (n - parameters)
+
+
+def interval(estimate: Floats, error: Floats, freedom: Ints | int) -> Floats:
+    """The 95% interval from Student's t, as low and high on a new last axis."""
+    margin = stdtrit(freedom, 0.975) * error
+    return np.stack([estimate - margin, estimate + margin], axis=-1)
+
+
+def p_value(estimate: Floats, error: Floats, freedom: Ints | int) -> Floats:
+    """Two-sided. NaN where estimate and error are both rounding noise, as in an exact copy."""
+    exact = error < 10 * NOISE
+    p = 2 * stdtr(freedom, -np.abs(estimate) / np.where(exact, 1, error))
+    return np.where(exact, np.where(np.abs(estimate) < 1000 * NOISE, np.nan, 0), p)

@@ -1,0 +1,25 @@
+"""The line that explains each term, wherever it appears."""
+
+GLOSSARY = {
+    "alpha": "Yearly return beyond what its risk predicts.",
+    "beta": "How far it moves when the benchmark moves 1%.",
+    "interval": "Where the true value probably lies. If it spans zero, the alpha may be luck.",
+    "r_squared": "How much of its ups and downs the benchmark explains.",
+    "annual_return": "Compounded, per year.",
+    "jensen_alpha": "Alpha on compound rather than average returns.",
+    "excess_return": "Its return less the benchmark's, ignoring risk.",
+    "alpha_p": "The chance of an alpha this far from zero by luck alone.",
+    "raw_beta": "Beta without subtracting the risk-free rate.",
+    "correlation": "From −1, opposite to the benchmark, to 1, in step with it.",
+    "volatility": "How much its return swings in a typical year.",
+    "tracking_error": "How far it strays from the benchmark in a typical year.",
+    "information_ratio": "Lead over the benchmark for each unit of straying.",
+    "sharpe": "Return above the risk-free rate for each unit of volatility.",
+    "sortino": "The same, counting only downward swings.",
+    "treynor": "Return above the risk-free rate for each unit of beta.",
+    "max_drawdown": "The deepest fall from a peak.",
+    "bull_beta": "Beta when the benchmark beat the risk-free rate.",
+    "bear_beta": "Beta when the benchmark trailed the risk-free rate.",
+    "up_capture": "The share of the benchmark's gains that it made.",
+    "down_capture": "The share of the benchmark's losses that it took.",
+}

@@ -1,0 +1,114 @@
+"""What a result rests on: its sample, and the warnings that come with its inputs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from analytics.core.alignment import Sample
+from analytics.reports.study import Study
+from portfolios.currencies import major_unit
+from portfolios.display import percent
+from portfolios.models import Series
+from portfolios.notes import Note
+
+# With one of these, the assessment is provisional.
+PROVISIONAL_CODES = {"no_risk_free", "risk_free_currency"}
+
+_MARKS = {
+    "market_neutral": "market-neutral",
+    "absolute_return": "absolute-return",
+    "uses_leverage": "using leverage",
+    "uses_derivatives": "using derivatives",
+}
+
+
+@dataclass(frozen=True)
+class Basis:
+    name: str
+    n: int
+    start: date  # the ends of the first and the last period
+    end: date
+    frequency: str
+    currency: str
+    errors: str
+    benchmark: int
+    benchmark_name: str
+    risk_free: int | None
+    risk_free_rate: float | None
+    risk_free_name: str
+
+
+def basis_of(study: Study, sample: Sample) -> Basis:
+    constant = study.options.risk_free_rate
+    if study.risk_free:
+        risk_free_name = study.risk_free.name
+    else:
+        risk_free_name = "none (0%)" if constant is None else f"constant {percent(constant, 2)}"
+    return Basis(
+        name=study.subject.name,
+        n=sample.dates.size,
+        start=sample.dates[0].item(),
+        end=sample.dates[-1].item(),
+        frequency=study.frequency.value,
+        currency=study.currency,
+        errors=study.options.errors.value,
+        benchmark=study.benchmark.pk,
+        benchmark_name=study.benchmark.name,
+        risk_free=study.risk_free.pk if study.risk_free else None,
+        risk_free_rate=constant,
+        risk_free_name=risk_free_name,
+    )
+
+
+def notes_of(study: Study, sample: Sample) -> list[Note]:
+    return [*_risk_free_notes(study), *sample.notes, *_input_notes(study)]
+
+
+def _names(series: list[Series]) -> str:
+    more = f" and {len(series) - 3} more" if len(series) > 3 else ""
+    return ", ".join(one.name for one in series[:3]) + more
+
+
+def _risk_free_notes(study: Study) -> Iterator[Note]:
+    rate = study.risk_free
+    if rate is None and study.options.risk_free_rate is None:
+        yield Note(
+            "no_risk_free",
+            "No risk-free rate is chosen, so 0% is used and the assessment is provisional.",
+        )
+    elif rate and major_unit(rate.currency) != study.currency:
+        # Converted, it would carry currency risk and no longer be free of risk.
+        yield Note(
+            "risk_free_currency",
+            f"{rate.name} is a {rate.currency} rate and the returns are in {study.currency}, so "
+            f"the assessment is provisional. Choose a {study.currency} rate.",
+        )
+
+
+def _input_notes(study: Study) -> Iterator[Note]:
+    members, benchmark = study.members, study.benchmark
+    for mark, words in _MARKS.items():
+        if marked := [one for one in members if getattr(one, mark)]:
+            message = f"Marked as {words}: {_names(marked)}. Beta says little about such risk."
+            yield Note(mark, message)
+    if unlike := [one for one in members if one.hedged != benchmark.hedged]:
+        hedged, unhedged = ([benchmark], unlike) if benchmark.hedged else (unlike, [benchmark])
+        yield Note(
+            "hedging_mismatch",
+            f"Currency-hedged: {_names(hedged)}. Not hedged: {_names(unhedged)}. "
+            "Exchange rate moves will show up as alpha.",
+        )
+    if benchmark.price_only:
+        yield Note(
+            "price_only_benchmark",
+            f"{benchmark.name} leaves out dividends, which overstates alpha by about its "
+            "dividend yield times beta. Use its total-return version.",
+        )
+    if bare := [one for one in members if one.price_only]:
+        message = f"Any dividends of {_names(bare)} are left out, which understates alpha."
+        yield Note("price_only_fund", message)
+    if foreign := [one for one in [*members, benchmark] if study.routes[one.pk]]:
+        message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."
+        yield Note("converted", message)
+    if any(one.simulated for one in study.inputs):
+        yield Note("simulated", "This rests on simulated data, not on real markets.")

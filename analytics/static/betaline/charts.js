@@ -1,0 +1,68 @@
+// Draws each .chart from the JSON beside it. Plotly is large, so it loads after the text.
+(() => {
+  const plotlyAddress = document.currentScript.dataset.plotly;
+  const dark = matchMedia("(prefers-color-scheme: dark)");
+  let loading;
+
+  function plotly() {
+    loading ??= new Promise((resolve, reject) => {
+      const script = Object.assign(document.createElement("script"), { src: plotlyAddress });
+      script.onload = () => resolve(window.Plotly);
+      script.onerror = reject;
+      document.head.append(script);
+    });
+    return loading;
+  }
+
+  // "--accent" is that variable's color, and "--accent/0.2" the same at that opacity.
+  function color(name) {
+    const [variable, opacity = 1] = name.split("/");
+    let hex = getComputedStyle(document.documentElement).getPropertyValue(variable).trim().slice(1);
+    if (hex.length === 3) hex = hex.replace(/./g, "$&$&");
+    return `rgba(${hex.match(/../g).map((pair) => parseInt(pair, 16))},${opacity})`;
+  }
+
+  function withColors(key, value) {
+    if (!key.endsWith("color")) return value;
+    return Array.isArray(value) ? value.map(color) : color(value);
+  }
+
+  function theme() {
+    const axis = {
+      gridcolor: color("--line"), zerolinecolor: color("--edge"), linecolor: color("--line"),
+      automargin: true, title: { standoff: 8 }, spikecolor: color("--edge"), spikethickness: 1,
+    };
+    return {
+      layout: {
+        font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: color("--muted") },
+        paper_bgcolor: "rgba(0,0,0,0)",
+        plot_bgcolor: "rgba(0,0,0,0)",
+        margin: { l: 10, r: 10, t: 10, b: 10 },
+        legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
+        hoverlabel: {
+          bgcolor: color("--card"), bordercolor: color("--edge"), font: { color: color("--ink") }, namelength: 40,
+        },
+        // On a touch screen, dragging must scroll the page.
+        dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+        xaxis: axis,
+        yaxis: axis,
+      },
+    };
+  }
+
+  async function draw(element) {
+    const Plotly = await plotly();
+    if (!element.isConnected) return;
+    const { data, layout } = JSON.parse(element.nextElementSibling.textContent, withColors);
+    await Plotly.react(element, data, { ...layout, template: theme() }, { displayModeBar: false, responsive: true });
+    element.dataset.drawn = "";
+  }
+
+  const drawAll = (selector) => document.querySelectorAll(selector).forEach(draw);
+  drawAll(".chart");
+  document.addEventListener("htmx:afterSettle", () => drawAll(".chart:not([data-drawn])"));
+  document.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
+    if (target.matches?.(".chart[data-drawn]")) window.Plotly.purge(target);
+  });
+  dark.addEventListener("change", () => drawAll(".chart"));
+})();

@@ -1,0 +1,78 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+from django.templatetags.static import static
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join, json_script
+
+from analytics.charts.marks import Chart
+from analytics.core.figures import UNDEFINED_CODES
+from analytics.glossary import GLOSSARY
+from portfolios.api.tables import TABLE_RENDERERS
+from portfolios.notes import Note
+
+register = template.Library()
+
+# Notes that tell how a result was made, rather than warn against it.
+FOOTNOTES = UNDEFINED_CODES | {"converted", "simulated", "partial_period", "limited_by_holding"}
+
+
+@register.simple_tag
+def chart_script() -> str:
+    return format_html(
+        '<script defer src="{}" data-plotly="{}"></script>',
+        static("betaline/charts.js"),
+        static("plotly/plotly.min.js"),
+    )
+
+
+@register.simple_tag
+def chart(drawing: Chart, label: str, size: str = "") -> str:
+    return format_html(
+        '<div class="chart {}" role="img" aria-label="{}"></div>{}',
+        size,
+        label,
+        json_script(drawing),
+    )
+
+
+@register.simple_tag(takes_context=True)
+def downloads(context: template.Context, report: str, table: str = "", more: str = "") -> str:
+    """Links to one of a report's tables, with the page's options."""
+    address = reverse(f"api-{context['noun']}-{report}", args=[context["subject"].pk])
+    query = [context["study"].options.api_query(), more, table and f"table={table}"]
+    return download_links(address, "&".join(filter(None, query)))
+
+
+@register.simple_tag
+def download_links(address: str, query: str = "") -> str:
+    links = format_html_join(
+        " ",
+        '<a href="{}?{}format={}">{}</a>',
+        ((address, query and f"{query}&", one.format, one.label) for one in TABLE_RENDERERS),
+    )
+    return format_html('<span class="actions fine">{}</span>', links)
+
+
+@register.simple_tag
+def explain(term: str) -> str:
+    return GLOSSARY[term]
+
+
+@register.filter
+def warnings(notes: Iterable[Note]) -> list[Note]:
+    return [note for note in notes if note.code not in FOOTNOTES]
+
+
+@register.filter
+def footnotes(notes: Iterable[Note]) -> list[Note]:
+    return [note for note in notes if note.code in FOOTNOTES]
+
+
+@register.filter
+def period_end(day: Any, frequency: str) -> str:
+    """A period by its label: `Mar 2024` says more than `2024-03-31`."""
+    if frequency == "quarterly":
+        return f"Q{(day.month + 2) // 3} {day.year}"
+    return {"monthly": f"{day:%b} {day.year}", "yearly": str(day.year)}.get(frequency, str(day))

@@ -1,0 +1,42 @@
+"""What every page about one fund or portfolio shares: heading, tabs, options bar, refusals."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.views.generic import TemplateView
+from django_htmx.http import push_url
+
+from analytics.forms import ReportBar
+from analytics.reports.study import Study, study_of
+from analytics.subjects import find_subject
+from portfolios.access import can_edit, signed_in
+from portfolios.models import Series
+from portfolios.refusal import Unanswerable
+
+
+class ReportPage(TemplateView):
+    """A subclass names its template, which extends analytics/report_page.html, and its reports."""
+
+    noun = "fund"  # or "portfolio"
+    bar_class = ReportBar
+    has_window = False
+
+    def reports(self, study: Study, bar: Any) -> dict[str, Any]:
+        """The page's own context. May raise Unanswerable."""
+        raise NotImplementedError
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        user = signed_in(request)
+        subject = find_subject(user, self.noun, kwargs["pk"])
+        bar = self.bar_class(request.GET, user=user)
+        context = self.get_context_data(noun=self.noun, subject=subject, bar=bar)
+        context["editable"] = can_edit(user, subject) if isinstance(subject, Series) else True
+        if bar.is_valid() and bar.options:
+            context["study"] = study = study_of(user, subject, bar.options)
+            bar.show_defaults(study)
+            try:
+                context |= self.reports(study, bar)
+            except Unanswerable as refusal:
+                context["refusal"] = refusal
+        context["query"] = query = bar.query()
+        return push_url(self.render_to_response(context), f"{request.path}?{query}".rstrip("?"))

@@ -1,0 +1,49 @@
+"""`format=csv` on a route that has a table."""
+
+from typing import Any
+
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from rest_framework.renderers import BaseRenderer, JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from portfolios.tables import Table
+
+
+class CsvRenderer(BaseRenderer):
+    media_type = "text/csv"
+    format = "csv"
+    label = "CSV"
+
+    def render(self, data: Table, *args: Any, **options: Any) -> bytes:
+        return data.as_csv()
+
+
+TABLE_RENDERERS = (CsvRenderer,)
+
+
+def wants_table(request: Request) -> bool:
+    return isinstance(request.accepted_renderer, TABLE_RENDERERS)
+
+
+def table_response(request: Request, table: Table, title: str) -> Response:
+    name = (
+        f"{slugify(title, allow_unicode=True)[:100] or 'table'}.{request.accepted_renderer.format}"
+    )
+    return Response(
+        table, headers={"Content-Disposition": content_disposition_header(True, name) or ""}
+    )
+
+
+class OffersTables(APIView):
+    """A view that answers `table_response` when `wants_table`. All else, errors too, is JSON."""
+
+    renderer_classes = (JSONRenderer, *TABLE_RENDERERS)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **options: Any) -> Any:
+        if not isinstance(getattr(response, "data", None), Table):
+            request.accepted_renderer = JSONRenderer()
+            request.accepted_media_type = JSONRenderer.media_type
+        return super().finalize_response(request, response, *args, **options)

@@ -1,0 +1,7 @@
+from playwright.sync_api import expect
+
+
+def test_the_schema_browser_works_offline(page):
+    page.goto("/api/docs/")
+    page.get_by_text("Replace all prices").first.click()
+    expect(page.get_by_text("adjusted_close").first).to_be_visible(timeout=30_000)

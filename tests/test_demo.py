@@ -1,0 +1,43 @@
+from datetime import date
+
+import numpy as np
+from django.utils import timezone
+from pytest import approx
+
+from analytics.reports.analysis import analysis
+from analytics.reports.history import history
+from analytics.reports.options import Options
+from analytics.reports.study import study_of
+from portfolios.models import Fund, Series, SiteDefaults
+from portfolios.services.demo import add_demo, simulated_name
+from portfolios.simulation import RECIPES, Market
+
+
+def test_the_demo(user, pages):
+    add_demo(user)
+    revisions = dict(Series.objects.values_list("name", "revision"))
+    add_demo(user)
+    assert dict(Series.objects.values_list("name", "revision")) == revisions
+
+    assert (Fund.objects.count(), user.portfolios.filter(kind="allocation").count()) == (40, 3)
+    assert all("(simulated)" in one.name for one in [*Series.objects.all(), *user.portfolios.all()])
+    last_month = date.fromordinal(timezone.localdate().replace(day=1).toordinal() - 1)
+    assert set(Series.objects.values_list("last_date", flat=True)) == {last_month}
+    assert SiteDefaults.current().benchmark is None
+    assert all(line.report for line in pages.get("/").context["dashboard"].lines)
+
+    for recipe in RECIPES:
+        study = study_of(user, Fund.objects.get(name=simulated_name(recipe.name)), Options())
+        found = analysis(study).figures
+        if recipe.later_beta:
+            betas = history(study).points.beta
+            assert betas[[0, -1]] == approx([recipe.beta, recipe.later_beta], abs=0.15)
+        else:
+            assert abs(found.beta - recipe.beta) < 4 * found.beta_se, recipe.name
+            assert abs(found.alpha - recipe.alpha) < 4 * found.alpha_se, recipe.name
+
+
+def test_a_later_month_extends_the_simulation_and_changes_nothing():
+    _, earlier = Market(date(2025, 1, 1)).fund(RECIPES[1])
+    _, later = Market(date(2025, 6, 1)).fund(RECIPES[1])
+    assert np.array_equal(later[:-5], earlier)
