@@ -144,12 +144,16 @@ class Shelf:
 
 
 def fits(series: Series, found: SeriesReading) -> bool:
-    """Whether the series can take these rows beside its own. One row has no frequency to tell."""
+    """Whether the series can take these rows beside its own."""
     if not series.count:
         return found.kind in series.kinds
-    return series.kind == found.kind and (
-        series.frequency == found.frequency or len(found.rows) == 1
-    )
+    return series.kind == found.kind and (series.frequency == found.frequency or is_quote(found))
+
+
+def is_quote(found: SeriesReading) -> bool:
+    """One day's price or yield suits any frequency. A return belongs to its own period."""
+    lone = len(found.rows) == 1 and found.frequency is Frequency.DAILY
+    return lone and found.kind is not Kind.RETURN
 
 
 def _told_apart(series: Series, found: SeriesReading) -> bool:

@@ -60,6 +60,10 @@ def join_prices(stored: Rows, fresh: Rows, frequency: Frequency) -> Joined:
             )
             notes.append(Note("rescaled", message))
 
+    if kept is not stored and close_ratio and abs(abs(np.log10(close_ratio)) - 2) < 0.01:
+        message = "A factor of 100 may mean pence against pounds. Check the currency."
+        notes.append(Note("minor_unit", message))
+
     differing = np.abs(now.value / was.value - 1) > WIDEST_SCATTER
     if close_ratio is None and len(was) >= 3 and differing.mean() > 0.5:
         # These are other prices, perhaps adjusted already: the stored extras would count twice.
@@ -69,7 +73,7 @@ def join_prices(stored: Rows, fresh: Rows, frequency: Frequency) -> Joined:
         notes += carried
 
     rows = kept.take(uncovered).joined(fresh)
-    if close_ratio is None:
+    if close_ratio is None or adjusted_ratio is None:
         is_fresh = np.isin(period_number(rows.date, frequency), fresh_periods)
         notes += _seam_warnings(rows, is_fresh, frequency)
     return Joined(rows, notes)

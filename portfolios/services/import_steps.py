@@ -14,7 +14,7 @@ from portfolios.notes import Note
 from portfolios.periods import Frequency, Kind, period_number
 from portfolios.readers.reading import SeriesReading
 from portfolios.rows import Rows
-from portfolios.services.import_matching import agreement
+from portfolios.services.import_matching import agreement, is_quote
 from portfolios.services.import_plan import Step
 from portfolios.services.import_restating import (
     has,
@@ -30,6 +30,9 @@ SHOWN_FAULTS = 3
 def new_series(step: Step, name: str, owner_id: int | None, usual_currency: str) -> Series:
     found, target = step.found, step.target
     role = target.role or (Role.RATE if found.kind is Kind.YIELD else found.role)
+    if not (target.currency or found.currency):
+        message = f"The file names no currency, so {usual_currency} is assumed."
+        step.notes.append(Note("currency_assumed", message))
     return Series(
         owner_id=owner_id,
         name=name,
@@ -96,7 +99,7 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
     found = step.found
     merging = bool(len(before)) and not step.target.replace
     held = Frequency(series.frequency) if len(before) else None
-    frequency = held if merging and held and len(found.rows) == 1 else found.frequency
+    frequency = held if merging and held and is_quote(found) else found.frequency
     # Without its id a series is planned as if empty, which saves a query for each column.
     blank = copy(series)
     blank.pk = None

@@ -1,5 +1,6 @@
 """A planned import, laid out for its preview."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +21,14 @@ from portfolios.services.imports import plan_import
 
 EXAMPLES = 4
 # Notes that only tell what is done. The others ask for a second look.
-CALM_NOTES = {"extras_kept", "kept_apart", "role_kept", "missing_values", "partial_period"}
+CALM_NOTES = {
+    "currency_assumed",
+    "extras_kept",
+    "kept_apart",
+    "role_kept",
+    "missing_values",
+    "partial_period",
+}
 
 
 @dataclass
@@ -31,6 +39,8 @@ class Card:
     step: Step
     errors: dict[str, str]
     controls: Controls | None = None
+    # Those that are not said once for the whole file, each with whether it is a warning.
+    notes: Sequence[tuple[Note, bool]] = ()
 
     @property
     def roles(self) -> list[Role]:
@@ -50,10 +60,9 @@ class Card:
             return np.cumsum(np.log(np.maximum(1 + rows.value, 1e-6)))
         return rows.value if np.isnan(rows.adjusted_close).any() else rows.adjusted_close
 
-    @cached_property
-    def notes(self) -> list[tuple[Note, bool]]:
-        notes = (*self.step.found.notes, *self.step.notes)
-        return [(note, note.code not in CALM_NOTES) for note in notes]
+    @property
+    def all_notes(self) -> list[Note]:
+        return [*self.step.found.notes, *self.step.notes]
 
     @property
     def first_rows(self) -> list[tuple[str, str]]:
@@ -102,6 +111,12 @@ class Preview:
             for key, step in zip(keys, self.plan.steps, strict=True)
         ]
         self.refused = [card for card in self.cards if card.errors]
+        chosen = [card for card in self.cards if not card.step.target.skip]
+        said = Counter(note for card in chosen for note in set(card.all_notes))
+        common = [n for n in chosen[0].all_notes if said[n] == len(chosen)] if chosen[1:] else []
+        self.common_notes = _toned(common)
+        for card in self.cards:
+            card.notes = _toned([note for note in card.all_notes if note not in common])
 
     def fill_controls(self, cards: Sequence[Card]) -> None:
         """Give the cards of the page shown what was typed, or else what the plan chose."""
@@ -137,6 +152,10 @@ class Preview:
             for card in self.cards
             if wanted in f"{(found := card.step.found).name} {found.symbol} {found.isin}".casefold()
         ]
+
+
+def _toned(notes: list[Note]) -> list[tuple[Note, bool]]:
+    return [(note, note.code not in CALM_NOTES) for note in notes]
 
 
 def _first_lines(rows: Rows, kind: Kind, frequency: Frequency) -> list[tuple[str, str]]:

@@ -141,7 +141,8 @@ def test_aiming_at_a_series_and_undoing_from_its_page(pages, user, outsider, rf)
     "table",
     [
         "Date\tGrowth\tIncome\tBonds\n2015-03-31\t1.2%\t-0.4%\t0.1%",
-        "Fund\tMar 2015\nGrowth\t1.2%\nIncome\t-0.4%\nBonds\t0.1%",
+        "Fund,Date,Return\nGrowth,2015-03-31,1.2%\nIncome,2015-03-31,-0.4%\nBonds,2015-03-31,0.1%",
+        "Fund\tFeb 2015\tMar 2015\nGrowth\t2%\t1.2%\nIncome\t2%\t-0.4%\nBonds\t2%\t0.1%",
     ],
 )
 def test_staff_enter_a_month_for_the_catalog_in_two_clicks(client, staff, table):

@@ -39,6 +39,10 @@ def test_a_later_split_restates_closes_and_distributions_despite_rounding():
     assert notes == ["rescaled", "extras_kept"]
 
 
+def test_a_factor_of_a_hundred_is_pointed_out():
+    assert "minor_unit" in join(price_rows(TRUE[:40]), price_rows(TRUE[20:] * 100, 20))[1]
+
+
 def test_an_older_download_restates_the_rows_after_it():
     rows, _ = join(price_rows(TRUE[20:] / 2, 20), price_rows(TRUE[:30]))
     assert rows.value == pytest.approx(TRUE)

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from portfolios.models import ExchangeRate, LastImport, Series
-from portfolios.periods import Kind
+from portfolios.periods import Frequency, Kind
 from portfolios.rows import Rows
 from portfolios.services import imports
 from portfolios.services.import_matching import is_generic
@@ -112,7 +114,7 @@ def test_a_generic_name_continues_a_series_only_where_the_values_agree(user):
     assert (other.name, later.name, codes(other.notes)) == (
         "Close (2)",
         "Close (3)",
-        ["kept_apart"],
+        ["kept_apart", "currency_assumed"],
     )
     assert values(first.series) == closes
 
@@ -173,6 +175,13 @@ def test_one_fault_stores_nothing(user, bad, target, option):
         run(user, returns("Good", THREE), bad, targets=[Target(), target])
     assert list(refusal.value.message_dict) == [option]
     assert list(Series.objects.values_list("name", "count")) == [("Euro", 0)]
+
+
+def test_one_price_suits_any_frequency_but_one_return_does_not(user):
+    make_series(user, "Priced", [10, 11], kind="price"), make_series(user, "Returning", THREE)
+    quote = prices("Priced", Rows.of(["2015-03-31"], [12]))
+    quarter = replace(returns("Returning", [0.09], "2015-06"), frequency=Frequency.QUARTERLY)
+    assert [step.creates for step in run(user, quote, quarter)] == [False, True]
 
 
 def test_a_failure_midway_stores_nothing(user, monkeypatch):
