@@ -43,7 +43,9 @@ class SeriesLookup:
         if not keys:
             return
         # SQLite lowers only ASCII, so other names must also be asked for as they were typed.
-        candidates = self.series.alias(low_name=Lower("name"), low_symbol=Lower("symbol")).filter(
+        candidates: Iterable[Series] = self.series.alias(
+            low_name=Lower("name"), low_symbol=Lower("symbol")
+        ).filter(
             Q(pk__in=[numbered[1] for key in keys if (numbered := _NUMBERED.fullmatch(key))])
             | Q(name__in=typed)
             | Q(symbol__in=typed - {""})

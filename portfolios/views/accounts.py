@@ -17,6 +17,12 @@ from portfolios.forms.email import EmailForm
 class SignIn(LoginView):
     """Tells its template whether to offer signing up."""
 
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.fields["login"].label = "Username or email"
+        form.fields["remember"].label = "Keep me signed in"
+        return form
+
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         signup_open = get_adapter().is_open_for_signup(self.request)
         return {**super().get_context_data(**context), "signup_open": signup_open}

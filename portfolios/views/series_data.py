@@ -19,7 +19,7 @@ from portfolios.rows import Rows
 from portfolios.services.observations import delete_observations, stored_rows
 from portfolios.views.series import series_to_change
 
-PAGE_SIZE = 50
+PAGE_SIZE = 25
 GAPS_NAMED = 24
 
 

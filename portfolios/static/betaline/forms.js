@@ -82,7 +82,7 @@
   // Turning to the next page of rows would drop the corrections made on this one.
   if ("warnUnsaved" in form.dataset) {
     let unsaved = Boolean(form.querySelector("[aria-invalid=true]"));
-    form.addEventListener("input", () => (unsaved = true));
+    form.addEventListener("input", (event) => (unsaved ||= event.target.form === form));
     form.addEventListener("submit", () => (unsaved = false));
     addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
   }

@@ -169,7 +169,7 @@ def test_gaps_are_named(pages, user):
 def test_a_shared_series_is_read_only_except_for_staff(pages, client, staff):
     shared = make_series(None, "Shared", [0.0125])
     page = data_page(pages, shared)
-    assert "2015-01 1.25" in text(page)
+    assert "2015-01 1.2500%" in text(page)
     assert "rows-0-value" not in page.text
     client.force_login(staff)
     submit(data_page(client, shared), {"rows-0-value": "2"})
@@ -188,7 +188,7 @@ def test_a_long_series_is_paged_from_its_packed_rows(pages, user, django_assert_
     fund = make_series(user, "Long", returns, dates=days, frequency=Frequency.DAILY)
     with django_assert_max_num_queries(5):
         page = data_page(pages, fund, "?at=1980-01-01")
-    assert "9,951–10,000 of 10,000" in text(page)
-    submit(page, {"rows-49-value": "1"})
+    assert "9,976–10,000 of 10,000" in text(page)
+    submit(page, {"rows-24-value": "1"})
     assert np.array_equal(stored(fund), [0.01, *returns[1:]])
     assert "no such date" in text(data_page(pages, fund, "?at=1980-13"))
