@@ -18,6 +18,7 @@ from portfolios.readers.words import unguarded
 
 _RATIO = re.compile(r"(\d{1,6}(?:\.\d+)?)\s*(?::|/|-?for-?)\s*(0*[1-9]\d{0,5}(?:\.\d+)?)")
 _PRICE_FIELDS = (*CLOSES, Field.ADJUSTED)
+_ALSO_TICKERS = (Field.QUOTE, Field.ACTIVITY, Field.CHANGE, Field.DATE)
 _INITIALS = {
     **dict.fromkeys(("o", "h", "l", "vw"), Field.QUOTE),
     **dict.fromkeys(("v", "n"), Field.ACTIVITY),
@@ -76,7 +77,7 @@ def read_numbers(
     shown: set[str] | None = None
     for column in marked:
         if column.numerals.evidence:
-            inferred.append(column.numerals.evidence.most_common(1)[0][0])
+            inferred.append(column.numerals.likely_mark)
             continue
         if shown is None:
             shown = {mark for c in columns if c.holds_values for mark in c.numerals.evidence}
@@ -108,7 +109,7 @@ def _column(table: Table, at: int) -> Column:
         field = Field.ACTIVITY
     elif field is Field.SPLIT:
         cells = np.array([_as_ratio(cell) for cell in cells], dtype=object)
-    elif field is Field.DATE and any(map(_is_measure, cells[[0, len(cells) // 2, -1]])):
+    elif field is Field.DATE and any(map(_is_measure, cells[:: len(cells) // 20 + 1])):
         # "Target Date 2030" is a fund.
         field = Field.OTHER
     naming = field in (Field.OTHER, Field.SUBJECT, Field.CUMULATIVE)
@@ -134,7 +135,7 @@ def _with_tickers(columns: list[Column]) -> list[Column]:
     priced = any(column.field in _PRICE_FIELDS for column in columns)
     if priced or sum(column.field is Field.OTHER for column in short) < 2:
         return columns
-    tickers = {c for c in short if c.field in (Field.QUOTE, Field.ACTIVITY, Field.CHANGE)}
+    tickers = {c for c in short if c.field in _ALSO_TICKERS}
     return [replace(c, field=Field.OTHER, subject=c.header) if c in tickers else c for c in columns]
 
 

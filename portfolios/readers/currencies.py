@@ -35,6 +35,12 @@ def currency_in(label: str) -> str:
     return (currency_of(last) or "") if last in _SIGNS or last.isupper() else ""
 
 
+def names_pair(label: str) -> bool:
+    """Whether a name is an exchange rate's, and not that of a "EUR/USD Hedged" fund."""
+    extra = r"(?i)\b(spot|exchange|rates?|curncy|historical|data|close|[dwmx])\b|[\W\d_]"
+    return pair_in(label) is not None and len(re.sub(extra, "", label.replace("_", " "))) <= 9
+
+
 def pair_in(label: str) -> tuple[str, str] | None:
     """The base and quote of "EUR/USD", "EURUSD=X" or "USD per EUR"."""
     pattern = r"(?<![A-Z])(?:FX)?([A-Z]{3})( PER |\s?[-/_:]?\s?| TO )([A-Z]{3})(?![A-Z])"

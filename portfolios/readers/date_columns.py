@@ -1,5 +1,7 @@
 """Which columns of a grid hold dates."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from portfolios.periods import Ints
@@ -54,8 +56,7 @@ def panels(grid: Grid, columns: list[int]) -> list[tuple[Grid, int]] | None:
     sample = grid.cells[sample_of(len(grid.cells))]
     edges = [-1, *columns, sample.shape[1]]
     before, *between, after = (
-        any(map(is_number, sample[:, left + 1 : right].flat))
-        for left, right in zip(edges, edges[1:], strict=False)
+        any(map(is_number, sample[:, left + 1 : right].ravel())) for left, right in pairwise(edges)
     )
     if not between or not all(between):
         return None
@@ -74,7 +75,7 @@ def panels(grid: Grid, columns: list[int]) -> list[tuple[Grid, int]] | None:
 
 def main_date_column(grid: Grid, columns: list[int], decisions: Decisions) -> int:
     """Of several dates on one row, the one that the values belong to."""
-    if len(columns) == 1:
+    if len(columns) == 1 and not decisions.answer("date_column"):
         return columns[0]
     sample = grid.cells[sample_of(len(grid.cells))]
     headers: dict[str, int] = {}

@@ -39,9 +39,14 @@ def read_dates(cells: Cells, lines: Ints, decisions: Decisions) -> Dates:
         raise Unreadable(f"Line {first_lines[at]}: “{shortened(texts[at])}” is not a real date.")
     _refuse_days_without_year(stamps, texts, first_lines)
     _refuse_half_converted(stamps, days)
-    days = days + _day_shift(stamps, days, texts[0], decisions)
+    shift = _day_shift(stamps, days, texts[0], decisions)
+    days = days[codes]
+    if len(texts) < len(cells) and days.max() - days.min() > np.timedelta64(98 * 365, "D"):
+        # With two-digit years, the same text comes round again after a century.
+        running = _days([stamps[code] for code in codes], order)
+        days = np.where(np.isnat(running), days, running)
     precision = max({stamp.precision for stamp in stamps}, key=lambda named: named.per_year)
-    return Dates(days[codes], precision)
+    return Dates(days + shift[codes], precision)
 
 
 def is_ordered(values: Days | Ints) -> bool:
@@ -71,7 +76,7 @@ def _with_centuries(years: Ints) -> Ints:
     short = years < 100
     if short.all():
         running = np.unwrap(years, period=100).astype(np.int64)
-        if is_ordered(running):
+        if is_ordered(running) and (np.abs(np.diff(running)) <= 2).all():
             return running + (latest - running.max()) // 100 * 100
     return np.where(short, latest - (latest - years) % 100, years)
 

@@ -13,6 +13,7 @@ from portfolios.readers.limits import check_count
 from portfolios.readers.numerals import is_number
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.stamps import stamp_of
+from portfolios.readers.words import MONTHS, unaccented
 
 # A comma comes last because it also occurs inside the numbers and dates of the others.
 _SEPARATORS = "\t;|,"
@@ -118,7 +119,8 @@ def _split_at_spaces(text: str) -> tuple[list[list[str]], list[int]]:
     # Names may hold single spaces where columns are aligned with several.
     for row, line in zip(rows[:50], text.split("\n", 50), strict=False):
         names = re.split(r"\s{2,}", line.strip())
-        if width and len(row) > width and not _is_datum(row[0]):
+        months = sum(unaccented(word) in MONTHS for word in row)
+        if width and len(row) > width and not _is_datum(row[0]) and months < 3:
             row[:] = names if len(names) in (width, width - 1) else [line.strip()]
     return rows, list(range(1, len(rows) + 1))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -134,7 +135,7 @@ def _refuse_bad_cells(column: Column, numbers: Numbers, days: Days, *, padded: b
         if column.numerals.numeric[at]:
             problem = "does not fit the column's decimal mark, or is too large"
         raise Unreadable(
-            f"Line {column.lines[at]}: “{shortened(column.cells[at])}” in column "
+            f"Line {column.lines[at]}: “{shortened(column.cells[at])}” under "
             f"{shortened(column.header)} {problem}."
         )
 
@@ -178,4 +179,7 @@ def _codes(column: Column) -> Ints:
     cells = column.cells
     if column.field in _KEYS:
         cells = cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]
-    return pd.factorize(cells)[0]
+    codes, texts = pd.factorize(cells)
+    # Typed by hand, one fund's name varies in case, spacing and a closing full stop.
+    alike = [" ".join(normalize("NFKC", text).casefold().split()).rstrip(".") for text in texts]
+    return pd.factorize(np.array(alike, dtype=object))[0][codes]

@@ -5,7 +5,9 @@ import numpy as np
 from portfolios.readers.currencies import CURRENCIES, pair_in
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
+from portfolios.readers.fields import Field
 from portfolios.readers.reading import Unreadable
+from portfolios.readers.words import fold
 
 # A pegged currency gives away the base of a table that does not name it.
 _PEGS = {
@@ -21,11 +23,15 @@ def pairs_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[t
     """Base and quote: each value is units of the quote currency per unit of the base."""
     if not drafts:
         return []
-    table_base = _pegged_base(drafts)
+    stated = {fold(key): value for key, value in drafts[0].table.facts.items()}
+    table_base = stated.get("base") or stated.get("base currency")
+    if table_base not in CURRENCIES:
+        table_base = _pegged_base(drafts)
     bases: list[str | None] = []
     quotes: list[str | None] = []
     for draft in drafts:
-        names = [draft.key, draft.source.value.wording, *draft.table.facts.values()]
+        names = [draft.key, draft.source.value.wording, *draft.described(Field.NAME)]
+        names += stated.values()
         pair = next(filter(None, map(pair_in, names + [filename] * (len(drafts) == 1))), None)
         code = draft.label if draft.label in CURRENCIES else None
         bases.append(pair[0] if pair else table_base)

@@ -66,7 +66,8 @@ _ADJUSTED = "(adj|adjusted|bereinigter|ajustado|ajuste|rettificata)"
 
 _WHOLE_HEADERS = {
     Field.DATE: any_of(
-        r"""(\w+\s){0,2}dates?(\s\w+){0,3}, \w+(?<!up)(?<!man)date, dt, \w*datum, data, dato, fecha, tarih, paiva\w*, дата,
+        r"""(\w+\s){0,2}dates?(\s\w+){0,3}, \w+(?<!up)(?<!man)date, dt, \w*datum, data, dato, fecha,
+        tarih, paiva\w*, дата,
         日付, 日期, as of, as at, stichtag, (date )?time( stamps?| period)?, t, periode?, periodo,
         (period|month|week|quarter|year) end\w*, week, year month, yyyymm(dd)?, start, end, from,
         to, caldt"""
@@ -111,7 +112,8 @@ _WHOLE_HEADERS = {
     ),
     Field.ISIN: any_of(r"isin(\s\w+){0,5}"),
     Field.SYMBOL: any_of(
-        r"""ticker( symbol)?, symbol[eo]?, (\w+\s)?(code|id), (fund|sec|series)id, wkn, cusip, sedol, permno, ric"""
+        r"""ticker( symbol)?, symbol[eo]?, (\w+\s)?(code|id), (fund|sec|series)id,
+        wkn, cusip, sedol, permno, ric"""
     ),
     Field.NAME: any_of(
         """(fund|scheme|index|series|security|long|short|company|portfolio)? name, nom, nombre,
@@ -138,10 +140,13 @@ _QUALIFIERS = any_of(
 SAYS_RETURN = any_of(f"{_RETURN}, ror, change, delta")
 SAYS_PRICE = any_of(f"{_NAV}, {_CLOSE}, (?<!rowe\\s)prices?, kurse?, cours, level, growth of")
 SAYS_YIELD = any_of(
-    r"""(?<!high\s)(?<!dividend\s)yields?, ytm, (interest|bill|policy|bank|funds|deposit|cash) rates?,
-    t bills?, treasury, zins\w*, umlaufs?rendite, taux, \w*ibor\w*, sofr, sonia, estr, eonia, saron,
+    r"""(?<!high\s)(?<!dividend\s)yields?, ytm, t bills?, rate %,
+    (interest|bill|policy|bank|funds|deposit|cash|term|overnight|repo|discount|swap) rates?,
+    treasury, zins\w*, umlaufs?rendite, taux, \w*ibor\w*, sofr, sonia, estr, eonia, saron,
     effr, fedfunds, dff, (dgs|dtb|tb|gs|wgs)\d+(mo|ms|m|wk|yr)?, tnx, irx, per annum, p a"""
 )
+SAYS_LOGARITHM = any_of("(log|ln|logarithmic|continuous) (returns?|ret|renditen?)")
+SAYS_HORIZON = re.compile(r"^(?!1 ?[mdw])\d+ ?(m|mo|months?|y|yr|years?)\b|annuali[sz]ed")
 TENOR = re.compile(r"\d+( \d)? ?(mo|m|months?|yr|y|years?|wk|w|weeks?)( %)?")
 SAYS_PERCENT = any_of("%, percent(age)?, per cent, pct, prozent, pourcentage, porcentaje")
 SAYS_FRACTION = any_of("fractions?, decimals?")

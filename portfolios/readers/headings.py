@@ -31,24 +31,13 @@ def heading_of(above: Cells, date_column: int, value_columns: Ints) -> Heading:
     filled = np.flatnonzero((above != "").any(axis=1))[-60:].tolist()
     near = filled[-_MOST_HEADER_ROWS:]
     main = _main_row(above, near, date_column, value_columns)
-    rows: list[int] = []
-    header: list[Cells] = []
-    if main is not None:
-        rows = [row for row in near if row >= main and any(map(is_word, above[row, value_columns]))]
-        rows = sorted({main, *rows})
-        header = [above[row] for row in rows]
-        # Repeated names, as in Close, Volume, Close, Volume, are told apart by the row above.
-        names = above[main, value_columns]
-        alone = len(names) == 1 and main - 1 in near and _names_a_field(above[main - 1], names)
-        if (len(set(names)) < len(names) or alone) and main - 1 in near:
-            if any(above[main - 1, value_columns]):
-                rows.insert(0, main - 1)
-                header.insert(0, _spread(above[main - 1], date_column))
+    header = {} if main is None else _header(above, near, main, date_column, value_columns)
+    rows = list(header)
     others = [[cell for cell in above[row] if cell] for row in filled if row not in rows]
     beside = [row for row in near if row not in rows and any(above[row, value_columns])]
     width = above.shape[1]
     return Heading(
-        labels=[tuple(row[at] for row in header if row[at]) for at in range(width)],
+        labels=[tuple(row[at] for row in header.values() if row[at]) for at in range(width)],
         rows=rows + [row for row in near if main is not None and row > main and row not in rows],
         main_row=main,
         remarks=[" ".join(above[beside, at]) for at in range(width)],
@@ -81,6 +70,30 @@ def _main_row(above: Cells, near: list[int], date_column: int, value_columns: In
         if rows:
             return rows[-1]
     return None
+
+
+def _header(
+    above: Cells, near: list[int], main: int, date_column: int, value_columns: Ints
+) -> dict[int, Cells]:
+    """The rows that go into the columns' names, by their place."""
+    naming = (Field.DATE, Field.SYMBOL, Field.NAME, Field.SUBJECT)
+    header = {main: above[main]}
+    for row in near[near.index(main) + 1 :]:
+        corner, cells = above[row, date_column], above[row, value_columns]
+        belongs = not corner or field_of(corner) in naming or all(map(is_unit, cells))
+        if belongs and any(map(is_word, cells)):
+            header[row] = above[row]
+    if not all(above[main, value_columns]) and any(all(r[value_columns]) for r in header.values()):
+        header[main] = _spread(above[main], date_column)
+    # Repeated names, as in Close, Volume, Close, Volume, are told apart by the row above.
+    names = above[main, value_columns]
+    if main - 1 in near and any(above[main - 1, value_columns]):
+        repeated = len({tuple(row[at] for row in header.values()) for at in value_columns}) < len(
+            names
+        )
+        if repeated or (len(names) == 1 and _names_a_field(above[main - 1], names)):
+            return {main - 1: _spread(above[main - 1], date_column), **header}
+    return header
 
 
 def _names_a_field(row: Cells, names: Cells) -> bool:

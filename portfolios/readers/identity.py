@@ -20,10 +20,8 @@ def name_of(draft: Draft, filename: str, *, alone: bool, shares_rows: bool) -> s
     """`alone` if it is the file's only series, `shares_rows` if other columns have its rows."""
     column = draft.source.value
     owner = _own(draft, Field.NAME) or _own(draft, Field.SUBJECT)
-    if draft.key:
-        owner = (
-            owner if owner and len(draft.key.split()) == 1 and draft.key.isdigit() else draft.key
-        )
+    if draft.key and not (owner and draft.key.isdigit()):
+        owner = draft.key
     owner = owner or _own(draft, Field.SYMBOL)
     if owner:
         return f"{owner} {column.subject or column.header}" if shares_rows else owner
@@ -45,7 +43,12 @@ def symbol_of(draft: Draft, *, alone: bool) -> str:
 
 
 def isin_of(draft: Draft, *, alone: bool) -> str:
-    places = [_own(draft, Field.ISIN), draft.key, draft.source.value.wording]
+    places = [
+        _own(draft, Field.ISIN),
+        draft.key,
+        draft.source.value.wording,
+        draft.source.value.remarks,
+    ]
     if alone:
         places += [_fact(draft, Field.ISIN), *draft.table.heading.titles]
     match = _ISIN.search(" ".join(places))

@@ -3,25 +3,34 @@
 Headers and values are both evidence. Where they disagree, or neither tells, the user is asked.
 """
 
+from pathlib import PurePosixPath
+
 import numpy as np
 
 from portfolios.periods import Floats
 from portfolios.readers import fields
-from portfolios.readers.currencies import CURRENCIES, pair_in
+from portfolios.readers.currencies import CURRENCIES, names_pair
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
-from portfolios.readers.fields import CLOSES, Field
-from portfolios.readers.words import fold
+from portfolios.readers.fields import CLOSES, Field, field_of
+from portfolios.readers.words import any_of, fold
 
 # Few yields have been above this many percent, and a run of returns is never all above it.
 _HIGHEST_RATE = 30
+_FUND = any_of("fund, etf, ucits, index, tr, portfolio")
 
 
 def kinds_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[str]:
     codes = {draft.label for draft in drafts}
-    all_currencies = len(codes) > 1 and len(codes & CURRENCIES) >= 0.75 * len(codes)
-    stated = [_stated(draft, all_currencies=all_currencies) for draft in drafts]
-    own = [kind or _evident(draft) for kind, draft in zip(stated, drafts, strict=True)]
+    file_names = [PurePosixPath(filename).stem] if len(drafts) == 1 else []
+    beside_returns = any(swings(draft.values) for draft in drafts)
+    currencies = len(codes) > 1 and len(codes & CURRENCIES) >= 0.75 * len(codes)
+    own = [
+        "fx"
+        if _is_exchange_rate(draft, file_names, among_currencies=currencies)
+        else _stated(draft, beside_returns=beside_returns) or _evident(draft)
+        for draft in drafts
+    ]
     neighbours = set(own) - {None}
     inferred = [
         kind or _suggested(draft, neighbours, filename)
@@ -65,41 +74,42 @@ def _is_high(draft: Draft) -> bool:
     return bool(values.min() > 3 * _HIGHEST_RATE)
 
 
-def _stated(draft: Draft, *, all_currencies: bool) -> str | None:
-    """The kind that the header gives, unless the values deny it."""
+def _is_exchange_rate(draft: Draft, names: list[str], *, among_currencies: bool) -> bool:
     column = draft.source.value
+    if draft.percent.any() or "%" in column.wording or draft.values.min() < 0:
+        return False
+    symbols = [value for key, value in draft.table.facts.items() if field_of(key) is Field.SYMBOL]
+    names = [*names, *symbols, draft.key, column.subject, *draft.described(Field.NAME)]
+    is_rate = column.field in (Field.RETURN, Field.YIELD)
+    return not is_rate and (among_currencies or any(map(names_pair, names)))
+
+
+def _stated(draft: Draft, *, beside_returns: bool) -> str | None:
+    """The kind that the header gives, unless the values deny it."""
+    column, values = draft.source.value, draft.values
     words = fold(f"{draft.key} {column.wording}")
-    symbols = [value for key, value in draft.table.facts.items() if fold(key).endswith("symbol")]
     signed = draft.percent.any() or fields.SAYS_PERCENT.search(words)
-    if not signed and draft.values.min() >= 0 and column.field is not Field.RETURN:
-        named = (draft.key, column.subject, *symbols)
-        if all_currencies or any(pair_in(name) and len(name) <= 20 for name in named):
-            return "fx"
     if column.field in (*CLOSES, Field.ADJUSTED, Field.QUOTE) or draft.source.adjusted:
-        return None if draft.percent.any() or swings(draft.values) else "price"
-    if fields.SAYS_FRACTION.search(words) and column.field in (Field.RETURN, Field.YIELD):
-        return column.field.name.lower()
+        return None if draft.percent.any() or swings(values) else "price"
     if column.field is Field.YIELD:
         return "yield"
+    if column.field is Field.RETURN and fields.SAYS_FRACTION.search(words):
+        return "return"
     if _is_high(draft):
         return None
     if column.field in (Field.RETURN, Field.TOTAL_RETURN):
-        drifts = not signed and _is_smooth(draft.values) and draft.values.min() > 2
-        return None if drifts and draft.values.size > 5 else "return"
-    if swings(draft.values):
-        return None
-    if fields.RISK_FREE.fullmatch(words):
+        drifts = not signed and _is_smooth(values) and values.min() > 2
+        return None if drifts and values.size > 5 else "return"
+    if swings(values) or fields.RISK_FREE.fullmatch(words):
         return None
     if fields.SAYS_RETURN.search(words):
-        return "return" if signed or np.median(draft.values) < 0.5 else None
-    if fields.TENOR.fullmatch(words) or _names_a_rate(words):
-        return "yield"
+        return "return" if signed or np.median(values) < 0.5 else None
+    # Beside returns, "3 Month" is a trailing return and "Treasury" is a fund.
+    if "yield" in words.split() or not beside_returns:
+        is_rate = fields.TENOR.fullmatch(words) or fields.SAYS_YIELD.search(words)
+        if is_rate and not _FUND.search(words):
+            return "yield"
     return "price" if fields.SAYS_PRICE.search(words) and not signed else None
-
-
-def _names_a_rate(words: str) -> bool:
-    fund = {"fund", "etf", "index", "tr", "bond"} & set(words.split()) and "yield" not in words
-    return bool(fields.SAYS_YIELD.search(words)) and not fund and "fund" not in words.split()
 
 
 def _evident(draft: Draft) -> str | None:
@@ -133,6 +143,8 @@ def _suggested(draft: Draft, neighbours: set[str | None], filename: str) -> str 
     }
     if neighbours:
         kind = min(map(str, neighbours))
+        if kind == "return" and fields.SAYS_YIELD.search(words) and not _FUND.search(words):
+            return None
         if kind == "price":
             # Among prices, what stays this low could be the risk-free rate.
             fitting[kind] &= np.median(values[values > 0]) > 8 if fitting[kind] else False

@@ -126,6 +126,8 @@ def _why_none(grids: list[Grid]) -> str:
         return "The file is empty."
     for line, cells in rows:
         if any(map(stamp_of, cells[:50])):
-            return f"No row has both a date and a number. Line {line} is “{row_text(cells)}”."
-    line, cells = rows[min(1, len(rows) - 1)]
+            return f"Line {line}: “{row_text(cells)}” has a date but no number."
+    if len(rows) == 1:
+        return f"The file has one line, and no date and value on it: “{row_text(rows[0][1])}”."
+    line, cells = rows[1]
     return f"No column of dates was found. Line {line} is “{row_text(cells)}”."

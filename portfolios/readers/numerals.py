@@ -96,6 +96,11 @@ class Numerals:
             if len(shape.marks) == 1:
                 self.evidence[shape.marks[0]] += int(count)
 
+    @property
+    def likely_mark(self) -> str:
+        """Good enough for a look at the values, but not for keeping them."""
+        return "comma" if self.evidence["comma"] > self.evidence["point"] else "point"
+
     def read(self, mark: str) -> Numbers:
         """Read with "point" or "comma" as the decimal mark."""
         fits = self._each([mark in shape.marks for shape in self._shapes])

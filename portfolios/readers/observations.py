@@ -9,9 +9,10 @@ from portfolios.periods import Floats, Frequency, Ints, Kind, Mask, ends_unfinis
 from portfolios.readers.columns import Column
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
-from portfolios.readers.fields import Field
+from portfolios.readers.fields import SAYS_LOGARITHM, Field
 from portfolios.readers.numerals import as_fractions
 from portfolios.readers.reading import Unreadable
+from portfolios.readers.words import fold
 from portfolios.rows import Rows
 
 TRUE = ("true", "yes", "1", "x")
@@ -21,7 +22,7 @@ def rows_of(
     draft: Draft, kind: Kind, frequency: Frequency, unit: str, decisions: Decisions
 ) -> tuple[Rows, list[Note]]:
     notes: list[Note] = []
-    rows = _prices(draft, notes) if kind is Kind.PRICE else _rates(draft, kind, unit)
+    rows = _prices(draft, notes) if kind is Kind.PRICE else _rates(draft, kind, unit, notes)
     given = ~np.isnan(rows.value)
     if not given.any():
         return rows.take(given), notes
@@ -43,13 +44,17 @@ def _refuse(draft: Draft, column: Column, wrong: Mask, problem: str) -> None:
     if wrong.any():
         row = draft.rows[np.argmax(wrong)]
         raise Unreadable(
-            f"Line {column.lines[row]}: “{column.cells[row]}” in column {column.header} {problem}."
+            f"Line {column.lines[row]}: “{column.cells[row]}” under {column.header} {problem}."
         )
 
 
-def _rates(draft: Draft, kind: Kind, unit: str) -> Rows:
+def _rates(draft: Draft, kind: Kind, unit: str, notes: list[Note]) -> Rows:
     written = draft.read(draft.source.value)
     values = np.where(draft.percent | (unit == "percent"), as_fractions(written), written)
+    if kind is Kind.RETURN and SAYS_LOGARITHM.search(fold(draft.source.value.wording)):
+        _refuse(draft, draft.source.value, values > 10, "is too large for a logarithmic return")
+        values = np.expm1(values)
+        notes.append(Note("log_returns", "Logarithmic returns were turned into simple returns."))
     wrong = values < -1 if kind is Kind.RETURN else values <= -1
     bound = "below −100%" if kind is Kind.RETURN else "of −100% or less"
     _refuse(draft, draft.source.value, wrong, f"is a {kind} {bound}")

@@ -8,7 +8,7 @@ import numpy as np
 from portfolios.readers import fields
 from portfolios.readers.date_columns import sample_of
 from portfolios.readers.decisions import Decisions
-from portfolios.readers.grid import Grid
+from portfolios.readers.grid import Cells, Grid
 from portfolios.readers.numerals import is_number
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.stamps import stamp_of
@@ -31,18 +31,22 @@ def _is_sideways(grid: Grid) -> bool:
         numbers = sum(is_number(cell) for column, cell in enumerate(row) if column not in stamps)
         if len(set(stamps.values())) < 2 or numbers:
             continue
-        below = [cell for cell in sample[at + 1 :, list(stamps)].flat if cell]
-        if any(stamp.bare for stamp in stamps.values()):
-            # A row of prices can pass for years or serials, but has no label and is not in order.
-            first = stamps[min(stamps)]
-            alike = all(s.bare and s.precision is first.precision for s in stamps.values())
-            days = [stamp[:3] for stamp in stamps.values()]
-            dated_below = any(map(stamp_of, sample[at + 1 :, min(stamps)][:3]))
-            if not alike or dated_below or days not in (sorted(days), sorted(days, reverse=True)):
-                continue
+        below = [cell for cell in sample[at + 1 :, list(stamps)].ravel() if cell]
+        bare = any(stamp.bare for stamp in stamps.values())
+        if bare and not _numbers_head_columns(sample[at:, list(stamps)]):
+            continue
         if sum(map(is_number, below)) > len(below) / 2:
             return True
     return False
+
+
+def _numbers_head_columns(block: Cells) -> bool:
+    """Prices can pass for years or serials, but are not all alike, in order, and above unlikes."""
+    shapes = [{re.sub(r"\d", "9", cell) for cell in row} for row in block[:2]]
+    days = [stamp[:3] for stamp in map(stamp_of, block[0]) if stamp]
+    ordered = days in (sorted(days), sorted(days, reverse=True))
+    more_dates = shapes[0] == shapes[1] and all(map(stamp_of, block[1]))
+    return len(shapes[0]) == 1 and ordered and not more_dates
 
 
 def _with_joined_dates(grid: Grid) -> Grid:
@@ -57,7 +61,7 @@ def _with_joined_dates(grid: Grid) -> Grid:
         if year is None or period is None:
             continue
         below = grid.cells[at + 1 : at + 4, :100]
-        if any(stamp and not stamp.bare for stamp in map(stamp_of, below.flat)):
+        if any(stamp and not stamp.bare for stamp in map(stamp_of, below.ravel())):
             return grid
         cells = grid.cells.copy()
         current = ""

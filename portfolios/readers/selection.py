@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from portfolios.readers.columns import Column
 from portfolios.readers.decisions import AUTO, Decisions
 from portfolios.readers.fields import CLOSES, Field
+from portfolios.readers.grid import shortened
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.words import fold
 
@@ -51,11 +54,7 @@ def select(columns: list[Column], decisions: Decisions) -> list[Source]:
         if header != AUTO:
             return [_only(next(c for c in numeric if c.header == header), sources)]
     if not sources:
-        found = ", ".join(column.header for column in numeric[:10])
-        raise Unreadable(
-            "No column holds prices, yields or the returns of single periods"
-            + (f": there is only {found}." if found else ".")
-        )
+        raise Unreadable(_why_none(columns, numeric))
     _note_unused(columns, sources, decisions)
     return sources
 
@@ -73,9 +72,9 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
     changes = [c for c in having(Field.CHANGE) if "%" in c.wording + "".join(c.cells[:5])]
     values, yields = having(Field.VALUE), having(Field.YIELD)
     distributions, splits = having(Field.DISTRIBUTION), having(Field.SPLIT)
-    if not closes and len(values + named) == 1 and (adjusted or distributions or splits):
-        if _is_level((values + named)[0], above=0):
-            closes, values, named = values + named, [], []
+    lone = values + named if len(values + named) == 1 else []
+    if not closes and lone and (adjusted or distributions or splits) and _is_level(lone[0], 0):
+        closes, values, named = lone, [], []
 
     if not closes and not adjusted:
         # An account's value moves with its deposits. Its return does not.
@@ -103,9 +102,8 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
 
 def _is_level(column: Column, above: float = 5) -> bool:
     """Whether a column that may be a level or a return is positive throughout, with no % sign."""
-    evidence = column.numerals.evidence
-    numbers = column.numerals.read(max(evidence, key=evidence.__getitem__, default="point"))
-    given = numbers.values[numbers.values == numbers.values]
+    numbers = column.numerals.read(column.numerals.likely_mark)
+    given = numbers.values[~np.isnan(numbers.values)]
     unsigned = not numbers.percent.any() and "%" not in column.wording
     return unsigned and bool(given.size) and bool(given.min() > above)
 
@@ -119,16 +117,30 @@ def _only(column: Column, sources: list[Source]) -> Source:
     return Source(column)
 
 
+def _why_none(columns: list[Column], numeric: list[Column]) -> str:
+    if numeric:
+        found = ", ".join(column.header for column in numeric[:10])
+        return f"No column holds prices, yields or the returns of single periods, only: {found}."
+    for column in reversed(columns):
+        for at in np.flatnonzero(~column.numerals.missing & ~column.numerals.numeric)[:1]:
+            return f"Line {column.lines[at]}: “{shortened(column.cells[at])}” is not a number."
+    return "The table has dates but no values."
+
+
 def _note_unused(columns: list[Column], sources: list[Source], decisions: Decisions) -> None:
     used = {column for source in sources for column in source.columns}
-    fields = {source.value.field for source in sources}
-    if Field.VALUE in fields and any(column.field is Field.FLOW for column in columns):
+    flows = any(column.field is Field.FLOW and column.holds_values for column in columns)
+    if flows and any(_is_level(source.value) for source in sources):
         decisions.note(
             "cash_flows",
             "The file lists deposits or withdrawals. If the values include them, their changes "
             "are not returns, and alpha and beta from them will be wrong.",
         )
-    unused = [c.header for c in columns if c not in used and (c.holds_values or c.is_empty)]
+    unused = [
+        column.header
+        for column in columns
+        if column not in used and (column.holds_values or (column.is_empty and column.subject))
+    ]
     if unused:
         listed = ", ".join(unused[:20]) + (", …" if len(unused) > 20 else "")
         decisions.note("columns_unused", f"These columns are empty or not needed: {listed}.")

@@ -13,11 +13,13 @@ from portfolios.readers.anomalies import anomalies
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
 from portfolios.readers.exchange import pairs_of
+from portfolios.readers.fields import SAYS_HORIZON
 from portfolios.readers.frequencies import frequencies_of
 from portfolios.readers.kinds import kinds_of
 from portfolios.readers.observations import rows_of
 from portfolios.readers.reading import SeriesReading, Unreadable
 from portfolios.readers.units import units_of
+from portfolios.readers.words import fold
 
 _PRICE_ONLY = Note(
     "price_only",
@@ -78,6 +80,9 @@ def _series(
         split_adjusted = is_split_adjusted(draft, rows, decisions)
         bare = np.isnan(rows.adjusted_close).all() and np.isnan(rows.distribution).all()
         price_only = bool(bare) and not identity.is_total_return(draft, name)
+    elif kind is Kind.RETURN and SAYS_HORIZON.search(fold(draft.source.value.header)):
+        message = f"The header suggests returns over more than a {frequency.unit}, as if trailing."
+        notes += [Note("trailing_returns", message)] * (frequency is not Frequency.YEARLY)
     notes += anomalies(rows, kind, frequency, split_adjusted=split_adjusted)
     return SeriesReading(
         name=name,

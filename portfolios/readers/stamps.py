@@ -133,7 +133,7 @@ def _from_words(text: str) -> Stamp | None:
     match [len(number) for number in numbers]:
         case [2 | 4]:
             return Stamp(int(numbers[0]), month, 1, Frequency.MONTHLY)
-        case [4, 1 | 2]:
+        case [4, 1 | 2] if text.startswith(numbers[0]):
             return Stamp(int(numbers[0]), month, int(numbers[1]))
         case [1 | 2, 2 | 4]:
             return Stamp(int(numbers[1]), month, int(numbers[0]))

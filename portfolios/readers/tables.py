@@ -70,6 +70,8 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
         fault = _undated_values(grid, top, rows, date_column, header_row, value_columns)
         fault = fault or _overlong_row(grid, rows, header_row)
         table = Table(grid, date_column, rows, heading, fault)
+        if tables and heading.main_row is None:
+            table = replace(table, heading=replace(heading, labels=tables[-1].heading.labels))
         if tables and _continues(tables[-1], table):
             rows, earlier = np.concatenate([tables[-1].rows, rows]), tables.pop()
             table = replace(earlier, rows=rows, fault=earlier.fault or fault)
@@ -84,23 +86,34 @@ def _is_year(stamp: Stamp | None) -> bool:
 
 
 def _runs(grid: Grid, dated: Ints, date_column: int) -> list[Ints]:
-    """Cut the dated rows wherever a new header comes between them."""
-    cuts = []
-    for before in np.flatnonzero(np.diff(dated) > 1):
-        between = grid.cells[dated[before] + 1 : dated[before + 1]][-20:]
-        if any(_is_header(row, date_column) for row in between):
-            cuts.append(before + 1)
-    return np.split(dated, cuts) if dated.size else []
+    """Cut the dated rows at each new header, and at each title after which dates start again."""
+    cuts = [0]
+    for after in (np.flatnonzero(np.diff(dated) > 1) + 1).tolist():
+        between = grid.cells[dated[after - 1] + 1 : dated[after]][-20:]
+        again = any(between[-1]) and _start_alike(grid, dated[cuts[-1] :], dated[after:])
+        if again or any(_is_header(row, date_column, alone=len(between) == 1) for row in between):
+            cuts.append(after)
+    return np.split(dated, cuts[1:]) if dated.size else []
 
 
-def _is_header(row: Cells, date_column: int) -> bool:
+def _start_alike(grid: Grid, one: Ints, other: Ints) -> bool:
+    """Whether two runs open with the same dates, and no name in the rows tells them apart."""
+
+    def opening(rows: Ints) -> list[list[str]]:
+        return [[c for c in row if is_word(c) or stamp_of(c)] for row in grid.cells[rows[:2], :20]]
+
+    first = opening(one)
+    return len(first) == 2 and first[0] != first[1] and first == opening(other)
+
+
+def _is_header(row: Cells, date_column: int, *, alone: bool) -> bool:
     label = row[date_column]
     others = [cell for at, cell in enumerate(row[:200]) if cell and at != date_column]
     if others and field_of(label) is Field.DATE:
         return True
     words = sum(is_word(cell) for cell in others)
-    # One line of text across an empty table is a caption, wherever the date column is.
-    caption = words == 1 and not label and bool(row[0]) and len(row) > 2
+    # A single text is a remark if nothing sets it apart, and a caption if it leads an empty row.
+    caption = words == 1 and (alone or (not label and bool(row[0]) and len(row) > 2))
     return words > len(others) / 2 and not caption and not _BROKEN_DATE.search(label)
 
 
@@ -142,8 +155,10 @@ def _undated_values(
     """A row of values whose date is garbled or absent is damage, not a footer."""
     start = max(top, rows[0] - 3) if header_row is None else header_row + 1
     near = np.setdiff1d(np.arange(start, min(rows[-1] + 4, len(grid.cells))), rows)
-    for row in near[(grid.cells[np.ix_(near, columns)] != "").any(axis=1)]:
+    for row in near[(grid.cells[near] != "").any(axis=1)]:
         label, line = grid.cells[row, date_column], grid.lines[row, date_column]
+        if _is_unsplit(label):
+            return f"Line {line}: “{shortened(label)}” is not separated like the other lines."
         if not any(map(is_number, grid.cells[row, columns])) or stamp_of(label):
             continue
         if TOTAL.search(fold(row_text(grid.cells[row]))):
@@ -153,6 +168,12 @@ def _undated_values(
                 return f"Line {line}: “{shortened(label)}” is not a date."
             return f"Line {line} has values but no date: “{row_text(grid.cells[row])}”."
     return ""
+
+
+def _is_unsplit(label: str) -> bool:
+    """Whether a date and its value share a cell."""
+    day, *rest = re.split(r"[\s;,|]+", label, maxsplit=1)
+    return bool(rest) and stamp_of(day) is not None and is_number(rest[0])
 
 
 def _overlong_row(grid: Grid, rows: Ints, header_row: int | None) -> str:
@@ -174,10 +195,8 @@ def _overlong_row(grid: Grid, rows: Ints, header_row: int | None) -> str:
 def _continues(earlier: Table, later: Table) -> bool:
     """Whether a header is only repeated, as on each page of a report or above each year."""
     titles = " ".join(later.heading.titles)
-    if later.heading.main_row is not None and (
-        earlier.heading.labels != later.heading.labels
-        or re.search(r"[^\W\d]", re.sub(r"(?i)\b(page|of|total)\b", "", titles))
-    ):
+    named = re.search(r"[^\W\d]", re.sub(r"(?i)\b(page|of|total)\b", "", titles))
+    if named or earlier.heading.labels != later.heading.labels:
         return False
     one, other = (stamp_of(table.cells(table.date_column)[0]) for table in (earlier, later))
     return bool(one and other and one.precision is other.precision)

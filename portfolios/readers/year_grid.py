@@ -68,6 +68,7 @@ def _unfold(
     years, stray = _years(grid, top, periods, labels)
     if not years:
         return None
+    _refuse_short_rows(grid, years, columns, has_total=bool(totals))
 
     titles = [cells for cells in grid.cells[:top].tolist() if any(cells)]
     unit = _unit_by_totals(grid, years, columns, totals[0], decisions) if totals else ""
@@ -125,15 +126,31 @@ def _years(
     return years, stray
 
 
+def _refuse_short_rows(
+    grid: Grid, years: list[_Year], columns: list[int], *, has_total: bool
+) -> None:
+    """Copying a table can lose its empty cells, which slides a part year's total under a month."""
+    if grid.widths is None:
+        return
+    for row in (year.row for year in years if grid.widths[year.row] <= max(columns)):
+        numerals = Numerals(grid.cells[row, columns])
+        written = numerals.read(numerals.likely_mark).values
+        *months, last = [*written[~np.isnan(written)]] or [0]
+        slid = has_total and months and abs(sum(months) - last) < 0.05 * np.abs(months).sum()
+        if slid or grid.separator == " ":
+            raise Unreadable(
+                f"Line {grid.lines[row, 0]} is shorter than the header, so it is unclear which "
+                "month each value is for. Keep the empty cells."
+            )
+
+
 def _unit_by_totals(
     grid: Grid, years: list[_Year], columns: list[int], total: int, decisions: Decisions
 ) -> str:
     """The unit in which months compound to their year's total, which also checks the reading."""
     cells = grid.cells[np.ix_([year.row for year in years], [*columns, total])]
     numerals = Numerals(cells.ravel())
-    numbers = numerals.read(
-        max(numerals.evidence, key=numerals.evidence.__getitem__, default="point")
-    )
+    numbers = numerals.read(numerals.likely_mark)
     written = numbers.values.reshape(cells.shape)
     given = ~np.isnan(written[:, -1])
     if not given.any() or np.nanmax(np.abs(written)) > 1e6:
