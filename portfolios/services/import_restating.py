@@ -104,12 +104,21 @@ def steady_ratio(ratios: Floats) -> float | None:
     usual = float(np.median(ratios))
     shift = abs(usual - 1)
     scatter = float(np.quantile(np.abs(ratios / usual - 1), 0.8, method="higher"))
-    if scatter > WIDEST_SCATTER:
+    if scatter > WIDEST_SCATTER or _drifts(ratios / usual):
         return None
     if shift < LEAST_RESTATEMENT:
         return 1.0
     # Rounding scatters a long overlap, but averages out over it.
     return usual if scatter < shift * np.sqrt(ratios.size) / 5 else None
+
+
+def _drifts(ratios: Floats) -> bool:
+    """Whether the ends differ by more than rounding, as a total return's from its price's do."""
+    if ratios.size < 10:
+        return False
+    first, last = ratios[:5], ratios[-5:]
+    noise = max(float(np.median(np.abs(np.diff(part)))) for part in (first, last, ratios))
+    return bool(abs(np.median(last) - np.median(first)) > 4 * noise + 1e-4)
 
 
 def _adjusted_ratio(was: Rows, now: Rows, close_ratio: float | None) -> float | None:

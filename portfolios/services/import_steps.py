@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ def new_series(step: Step, name: str, owner_id: int | None, usual_currency: str)
 
 
 def work_out(step: Step, before: Rows) -> None:
-    """Fill in the step's change, updates and notes, or its faults. Makes no query."""
+    """Fill in the step's change, updates and notes, or its faults."""
     assert step.series
     try:
         if step.creates:
@@ -106,6 +107,10 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
     if not merging:
         blank.kind = blank.frequency = ""
     after = plan_observations(blank, found.kind, found.rows, frequency).after
+    if merging and np.isin(before.date[before.partial], after.date).any():
+        # Whether an unfinished row that is sent again stays so takes the stored rows to tell.
+        merged = plan_observations(series, found.kind, found.rows, frequency).after
+        after = replace(after, partial=np.isin(after.date, merged.date[merged.partial]))
     split_adjusted = found.split_adjusted
 
     if merging:

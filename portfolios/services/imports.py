@@ -12,7 +12,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 
 from portfolios.access import can_edit, keeps_catalog
-from portfolios.errors import Unanswerable
+from portfolios.refusal import Unanswerable
 from portfolios.models import Role, Series, User
 from portfolios.models.fields import NOT_FOUND
 from portfolios.notes import Note

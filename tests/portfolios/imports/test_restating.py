@@ -43,6 +43,21 @@ def test_a_factor_of_a_hundred_is_pointed_out():
     assert "minor_unit" in join(price_rows(TRUE[:40]), price_rows(TRUE[20:] * 100, 20))[1]
 
 
+def test_a_total_return_index_is_no_restatement_of_its_price_index(user):
+    total = TRUE * 1.4 * 1.0001 ** np.arange(60)
+    assert "rescaled" not in join(price_rows(TRUE[:40]), price_rows(total[10:], 10))[1]
+    run(user, prices("Acme 50", price_rows(TRUE[:40]), price_only=True))
+    [step] = run(user, prices("Acme 50", price_rows(total[10:], 10), "Total Returns Index"))
+    assert step.creates
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rounding_to_cents_does_not_hide_a_restatement(seed):
+    true = walk(300, seed) / 4
+    rows, _ = join(price_rows(true[:250].round(2)), price_rows((true[50:] * 0.99).round(2), 50))
+    assert rows.value[:50] == pytest.approx(true[:50] * 0.99, rel=6e-4)
+
+
 def test_an_older_download_restates_the_rows_after_it():
     rows, _ = join(price_rows(TRUE[20:] / 2, 20), price_rows(TRUE[:30]))
     assert rows.value == pytest.approx(TRUE)

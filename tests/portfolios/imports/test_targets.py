@@ -184,6 +184,12 @@ def test_one_price_suits_any_frequency_but_one_return_does_not(user):
     assert [step.creates for step in run(user, quote, quarter)] == [False, True]
 
 
+def test_an_unfinished_row_sent_again_stays_unfinished(user):
+    found = returns("Acme", [0.01])
+    run(user, replace(found, rows=Rows.of(["2015-01-14"], [0.01], partial=[True])))
+    assert not run(user, replace(found, rows=Rows.of(["2015-01-14"], [0.01])))[0].change
+
+
 def test_a_failure_midway_stores_nothing(user, monkeypatch):
     record = imports.record_import
 
