@@ -150,7 +150,7 @@ def _day_shift(stamps: list[Stamp], days: Days, example: str, decisions: Decisio
         return np.zeros(len(days), dtype=np.int64)
     written, shifted = _on_weekend(days).mean(), _on_weekend(days + late).mean()
     inferred: str | None = "written"
-    if len(days) >= 5 and written > 0.1 and not shifted:
+    if len(days) >= 2 and written > 0.1 and not shifted:
         inferred = "next"
         decisions.note("time_zone", "Evening time stamps, Sunday to Thursday, were moved on a day.")
     elif (written or not shifted) and ((in_utc[late] >= 22 * 60) | (in_utc[late] == 0)).all():

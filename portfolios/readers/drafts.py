@@ -100,6 +100,8 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
     if len(groups) == 1 and not is_ordered(dates.days[~np.isnan(numbers[wanted[0]].values)]):
         decisions.note("out_of_order", "The dates are not in order. Check that none is mistyped.")
 
+    _note_short_rows(table, decisions)
+
     empty = np.logical_and.reduce([np.isnan(numbers[column].values) for column in wanted])
     for row in np.flatnonzero(empty):
         line = int(wanted[0].lines[row])
@@ -112,6 +114,16 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
         for source in sources
     ]
     return [draft for draft in drafts if draft.given.any()]
+
+
+def _note_short_rows(table: Table, decisions: Decisions) -> None:
+    """A field left out moves the others, and a download cut short ends in half a number."""
+    if table.grid.widths is not None:
+        widths = table.grid.widths[table.rows]
+        short = (widths > 1) & (widths < np.median(widths))
+        if 0 < short.sum() <= max(1, len(widths) / 20):
+            line = table.lines(table.date_column)[short][0]
+            decisions.note("short_rows", f"Line {line} has fewer fields than the others.")
 
 
 def _describes(column: Column) -> bool:

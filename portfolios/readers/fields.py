@@ -76,6 +76,7 @@ _WHOLE_HEADERS = {
     Field.ADJUSTED: any_of(
         f"""{_ADJUSTED} ({either(_CLOSE)}|{either(_NAV)}|price),
         (close|nav|price|cierre|cours|chiusura|schlusskurs) {_ADJUSTED}, adjusted, tri, tr index,
+        adj close(\\s\\w+)+,
         (gross |net )?total returns? (index|level|nav|price)( value)?, reinvested nav,
         tot return index \\w+ dvds, performanceindex"""
     ),
@@ -104,7 +105,7 @@ _WHOLE_HEADERS = {
     Field.ACTIVITY: any_of(
         r"""(adj |adjusted |px |unadjusted )?(volum[en]*), vol, wolumen, umsatz, stucke?,
         turnover(\s\w+){0,2}, shares( outstanding| traded)?, open int(erest)?, units, trades, aum,
-        (total )?(net )?assets, market cap, no, nr, row, unnamed \d+"""
+        (total )?(net )?assets, market cap, premium( discount)?, no, nr, row, unnamed \d+"""
     ),
     Field.FLOW: any_of(
         """deposits?, withdrawals?, contributions?, (net )?(cash |in|out)?flows?, einlagen?,
@@ -149,6 +150,7 @@ SAYS_LOGARITHM = any_of("(log|ln|logarithmic|continuous) (returns?|ret|renditen?
 SAYS_HORIZON = re.compile(r"^(?!1 ?[mdw])\d+ ?(m|mo|months?|y|yr|years?)\b|annuali[sz]ed")
 TENOR = re.compile(r"\d+( \d)? ?(mo|m|months?|yr|y|years?|wk|w|weeks?)( %)?")
 SAYS_PERCENT = any_of("%, percent(age)?, per cent, pct, prozent, pourcentage, porcentaje")
+SAYS_BASIS_POINTS = any_of("bps, basis points")
 SAYS_FRACTION = any_of("fractions?, decimals?")
 SAYS_TOTAL_RETURN = any_of(
     """total returns?, tr, tri, ntr, gross, netr, grtr, adj, adjusted, acc, accumulat(ing|ion),

@@ -17,6 +17,7 @@ from portfolios.readers.words import any_of, fold
 
 # Few yields have been above this many percent, and a run of returns is never all above it.
 _HIGHEST_RATE = 30
+_QUOTED_RATE = any_of(r"(?<!high\s)(?<!dividend\s)yields?, irx, fvx, tnx, tyx")
 _FUND = any_of("fund, etf, ucits, index, tr, portfolio")
 
 
@@ -28,7 +29,7 @@ def kinds_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[s
     own = [
         "fx"
         if _is_exchange_rate(draft, file_names, among_currencies=currencies)
-        else _stated(draft, beside_returns=beside_returns) or _evident(draft)
+        else _stated(draft, filename, beside_returns=beside_returns) or _evident(draft)
         for draft in drafts
     ]
     neighbours = set(own) - {None}
@@ -74,6 +75,12 @@ def _is_high(draft: Draft) -> bool:
     return bool(values.min() > 3 * _HIGHEST_RATE)
 
 
+def _is_headed_as_price(draft: Draft) -> bool:
+    source = draft.source
+    priced = source.value.field in (*CLOSES, Field.ADJUSTED, Field.QUOTE)
+    return priced or source.traded or source.adjusted is not None
+
+
 def _is_exchange_rate(draft: Draft, names: list[str], *, among_currencies: bool) -> bool:
     column = draft.source.value
     if draft.percent.any() or "%" in column.wording or draft.values.min() < 0:
@@ -84,13 +91,16 @@ def _is_exchange_rate(draft: Draft, names: list[str], *, among_currencies: bool)
     return not is_rate and (among_currencies or any(map(names_pair, names)))
 
 
-def _stated(draft: Draft, *, beside_returns: bool) -> str | None:
+def _stated(draft: Draft, filename: str, *, beside_returns: bool) -> str | None:
     """The kind that the header gives, unless the values deny it."""
     column, values = draft.source.value, draft.values
     words = fold(f"{draft.key} {column.wording}")
     signed = draft.percent.any() or fields.SAYS_PERCENT.search(words)
-    if column.field in (*CLOSES, Field.ADJUSTED, Field.QUOTE) or draft.source.adjusted:
-        return None if draft.percent.any() or swings(values) else "price"
+    if _is_headed_as_price(draft):
+        # Quote sites list a bond's yield under Close, like any price.
+        about = fold(" ".join([filename, draft.key, column.subject, *draft.table.facts.values()]))
+        quoted_rate = _QUOTED_RATE.search(about) and not _FUND.search(about) and not _is_high(draft)
+        return None if quoted_rate or draft.percent.any() or swings(values) else "price"
     if column.field is Field.YIELD:
         return "yield"
     if column.field is Field.RETURN and fields.SAYS_FRACTION.search(words):
@@ -114,8 +124,7 @@ def _stated(draft: Draft, *, beside_returns: bool) -> str | None:
 
 def _evident(draft: Draft) -> str | None:
     """The kind that the values give by themselves."""
-    field = draft.source.value.field
-    if field in (*CLOSES, Field.ADJUSTED, Field.RETURN):
+    if _is_headed_as_price(draft) or draft.source.value.field is Field.RETURN:
         # The header said otherwise, or this would not be asked.
         return None
     if swings(draft.values):
@@ -129,7 +138,7 @@ def _evident(draft: Draft) -> str | None:
 def _suggested(draft: Draft, neighbours: set[str | None], filename: str) -> str | None:
     """The kind of the other columns, or the one that the titles name, if the values allow it."""
     column, values = draft.source.value, draft.values
-    if column.field in (*CLOSES, Field.ADJUSTED, Field.RETURN):
+    if _is_headed_as_price(draft) or column.field is Field.RETURN:
         return None
     words = fold(column.wording)
     about = " ".join(map(fold, (column.remarks, *draft.table.heading.titles[-8:], filename)))

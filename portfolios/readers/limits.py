@@ -7,6 +7,7 @@ MAX_VALUES = 5_000_000
 MAX_COLUMNS = 50_000
 MAX_SERIES = 20_000
 MAX_TABLES = 200
+MAX_HEADERS = 2_000
 # A workbook wraps each value in some forty bytes of XML, so it may unzip to more than a text.
 MAX_WORKBOOK_BYTES = 5 * MAX_BYTES
 

@@ -7,17 +7,21 @@ from portfolios.readers.grid import Grid, Typed
 from portfolios.readers.limits import MAX_COLUMNS, MAX_TABLES, check_count
 from portfolios.readers.reading import Unreadable
 
+_DAMAGED = "The file's markup is damaged."
 _FLOAT = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
 
 
 def markup_grids(text: str) -> list[Grid]:
     parser = _Tables()
     try:
-        parser.feed(text)
-        parser.close()
-    except AssertionError:
-        raise Unreadable("The file's markup is damaged.") from None
-    parser.end_table()
+        # Not close(): it takes quadratic time to recover from tags that are never finished.
+        parser.feed(f"{text}</table>")
+    except Unreadable:
+        raise
+    except (AssertionError, ValueError):
+        raise Unreadable(_DAMAGED) from None
+    if parser.rawdata:
+        raise Unreadable(_DAMAGED)
     if not parser.grids:
         raise Unreadable("The file is a web page or XML with no table in it.")
     return parser.grids
@@ -43,7 +47,7 @@ class _Tables(HTMLParser):
         if tag == "worksheet":
             self._name = given.get("name", "")
         elif tag == "table":
-            self.end_table()
+            self._end_table()
         elif tag in ("row", "tr"):
             self._end_cell()
             added = max(1, _whole(given.get("index")) - len(self._rows))
@@ -67,7 +71,7 @@ class _Tables(HTMLParser):
         if tag in ("cell", "td", "th"):
             self._end_cell()
         elif tag == "table":
-            self.end_table()
+            self._end_table()
         elif tag in ("comment", "sup", "script", "style"):
             self._muted = False
 
@@ -75,7 +79,7 @@ class _Tables(HTMLParser):
         if self._text is not None and not self._muted:
             self._text.append(data)
 
-    def end_table(self) -> None:
+    def _end_table(self) -> None:
         self._end_cell()
         if any(self._rows):
             check_count(len(self.grids) + 1, MAX_TABLES, "tables")

@@ -9,7 +9,7 @@ from portfolios.periods import Floats, Frequency, Ints, Kind, Mask, ends_unfinis
 from portfolios.readers.columns import Column
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
-from portfolios.readers.fields import SAYS_LOGARITHM, Field
+from portfolios.readers.fields import SAYS_BASIS_POINTS, SAYS_LOGARITHM, Field
 from portfolios.readers.numerals import as_fractions
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.words import fold
@@ -51,7 +51,11 @@ def _refuse(draft: Draft, column: Column, wrong: Mask, problem: str) -> None:
 def _rates(draft: Draft, kind: Kind, unit: str, notes: list[Note]) -> Rows:
     written = draft.read(draft.source.value)
     values = np.where(draft.percent | (unit == "percent"), as_fractions(written), written)
-    if kind is Kind.RETURN and SAYS_LOGARITHM.search(fold(draft.source.value.wording)):
+    words = fold(draft.source.value.wording)
+    if SAYS_BASIS_POINTS.search(words) and not draft.percent.any():
+        values = as_fractions(as_fractions(written))
+        notes.append(Note("basis_points", "The values were read as basis points."))
+    if kind is Kind.RETURN and SAYS_LOGARITHM.search(words):
         _refuse(draft, draft.source.value, values > 10, "is too large for a logarithmic return")
         values = np.expm1(values)
         notes.append(Note("log_returns", "Logarithmic returns were turned into simple returns."))
@@ -89,7 +93,7 @@ def _note_missing(draft: Draft, rows: Rows, given: Mask, notes: list[Note]) -> N
     """Blanks before a series starts or after it ends are no loss. Marks and holes are told."""
     days = rows.date[given]
     inside = (rows.date >= days.min()) & (rows.date <= days.max())
-    written = draft.source.value.cells[draft.rows] != ""
+    written = (draft.source.value.cells[draft.rows] != "") | ~np.isnan(rows.adjusted_close)
     missing = ~draft.given & (inside | written) & ~_has_event(rows)
     if missing.any():
         line = draft.lines[missing][0]

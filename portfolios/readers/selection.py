@@ -76,6 +76,10 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
     if not closes and lone and (adjusted or distributions or splits) and _is_level(lone[0], 0):
         closes, values, named = lone, [], []
 
+    if not closes and named and len(quotes) >= 3:
+        # What comes first after the open, the high and the low is the close, by any name.
+        closes, named = named[:1], named[1:]
+
     if not closes and not adjusted:
         # An account's value moves with its deposits. Its return does not.
         plain = (returns or values or changes * (not named)) + yields + named

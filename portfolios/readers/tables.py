@@ -10,13 +10,15 @@ from portfolios.periods import Frequency, Ints
 from portfolios.readers.fields import TOTAL, Field, field_of
 from portfolios.readers.grid import Cells, Grid, row_text, shortened
 from portfolios.readers.headings import Heading, heading_of
-from portfolios.readers.limits import MAX_TABLES, check_count
+from portfolios.readers.limits import MAX_HEADERS, MAX_TABLES, check_count
 from portfolios.readers.numerals import is_number, is_word
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.stamps import Stamp, stamp_of
 from portfolios.readers.words import fold
 
-_BROKEN_DATE = re.compile(r"\d[-/.]\w+[-/.]\d|^\d{4}[-/]|^\d{5,}$|^\d\d?[-. ]+[^\W\d]+[-. ]+\d{4}")
+_BROKEN_DATE = re.compile(
+    r"^\w+[-/.]\w+[-/.]\d|^\d{4}[-/]|^\d{5,}$|^\d\d?[-. ]+[^\W\d]+[-. ]+\d{4}"
+)
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?)|#.*", re.I)
 
 
@@ -52,14 +54,13 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
     codes, texts = pd.factorize(grid.cells[:, date_column])
     stamps = [stamp_of(text) for text in texts]
     dated = np.flatnonzero(np.array([stamp is not None for stamp in stamps])[codes])
-    yearly = np.array([_is_year(stamp) for stamp in stamps])[codes]
+    per_year = np.array([min(s.precision.per_year, 12) if s else 0 for s in stamps])[codes]
     unused = (grid.cells != "").any(axis=1)
     tables: list[Table] = []
     top = 0
     for rows in _runs(grid, dated, date_column):
-        if yearly[rows].mean() < 0.5:
-            # Among months, a row that names only a year is that year's total.
-            rows = rows[~yearly[rows]]
+        # Among finer dates, a row that names only a year or a quarter is a subtotal.
+        rows = rows[per_year[rows] >= np.median(per_year[rows])]
         if not (value_columns := _value_columns(grid, rows, date_column)).size:
             continue
         above = _aligned_header(grid, top, rows, date_column)
@@ -81,8 +82,8 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
     return tables, [_skipped(grid, row, date_column) for row in np.flatnonzero(unused)[:20_000]]
 
 
-def _is_year(stamp: Stamp | None) -> bool:
-    return stamp is not None and stamp.precision is Frequency.YEARLY
+def _is_coarse(stamp: Stamp | None) -> bool:
+    return stamp is not None and Frequency.MONTHLY.finer_than(stamp.precision)
 
 
 def _runs(grid: Grid, dated: Ints, date_column: int) -> list[Ints]:
@@ -93,6 +94,7 @@ def _runs(grid: Grid, dated: Ints, date_column: int) -> list[Ints]:
         again = any(between[-1]) and _start_alike(grid, dated[cuts[-1] :], dated[after:])
         if again or any(_is_header(row, date_column, alone=len(between) == 1) for row in between):
             cuts.append(after)
+            check_count(len(cuts), MAX_HEADERS, "header rows")
     return np.split(dated, cuts[1:]) if dated.size else []
 
 
@@ -207,7 +209,7 @@ def _skipped(grid: Grid, row: int, date_column: int) -> SkippedRow:
     label, text = cells[date_column], row_text(cells)
     reason = "A title, note or footer"
     if any(map(is_number, cells[:200])):
-        is_total = TOTAL.search(fold(text)) or _is_year(stamp_of(label))
+        is_total = TOTAL.search(fold(text)) or _is_coarse(stamp_of(label))
         reason = "A total or summary" if is_total else "No date"
     elif stamp_of(label):
         reason = "No value"

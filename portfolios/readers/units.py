@@ -91,6 +91,8 @@ def _unit(
         return "fraction"
     if draft.percent.any():
         return None
+    if fields.SAYS_BASIS_POINTS.search(words):
+        return "percent"
     small = (
         np.abs(values).max() <= _SURELY_PERCENT_YIELD
         if kind == "yield"

@@ -40,13 +40,18 @@ def _periods(row: Cells) -> dict[int, str]:
     months = {at: MONTHS[word] for at, word in enumerate(words) if word in MONTHS}
     if len(set(months.values())) == len(months) >= 3:
         return {at: f"{month:02}" for at, month in months.items()}
-    numbers = [re.sub(r"^m?0?| 0$", "", word) for word in words]
+    numbers = [_ordinal(cell) for cell in row]
     for at in range(len(words) - 11):
-        by_number = numbers[at : at + 12] == [str(month) for month in range(1, 13)]
+        by_number = sum(numbers[at + month] == month + 1 for month in range(12)) >= 11
         if by_number or words[at : at + 12] == list("jfmamjjasond"):
             return {at + month: f"{month + 1:02}" for month in range(12)}
     quarters = {at: w.upper() for at, w in enumerate(words) if re.fullmatch(r"q[1-4]", w)}
     return quarters if len(set(quarters.values())) == len(quarters) == 4 else {}
+
+
+def _ordinal(cell: str) -> float | None:
+    match = re.fullmatch(r"m?([0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?)", cell.lower())
+    return float(match[1]) if match else None
 
 
 def _year_in(cells: Cells) -> str:

@@ -128,6 +128,7 @@ def test_unix_times_are_days_at_the_exchange_and_events_join_them():
         (b'{"data": [1,]}', "Line 1: the JSON"),
         (b'{"error": "Too many requests"}', "Too many requests"),
         (b"<html>Sign in</html>", "no table"),
+        (b"<table><tr><td>2024-01-02<td>1<!-- <tr><td>2024-01-03<td>2", "damaged"),
         (b'Date,Close,Note\n2024-01-02,1,"a\n2024-01-03,2,b\n', "Line 2 has a quote"),
         (b"Date,Action,Quantity,Price\n2024-01-02,Buy,3,10.5", "list of transactions"),
     ],

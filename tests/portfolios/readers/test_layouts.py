@@ -56,6 +56,15 @@ def test_the_first_section_is_read_and_the_next_is_offered(header):
     assert values(only(text, table="Hedged")) == [0.03, 0.04]
 
 
+def test_a_quarters_subtotal_is_not_its_last_month():
+    text = "Date,Return\n2024-02,1%\n2024-03,-2%\nQ1 2024,5%\n2024-04,3%\nSince 01/01/2020,9%"
+    assert values(only(text)) == [0.01, -0.02, 0.03]
+
+
+def test_a_row_short_of_a_field_is_noted():
+    assert "short_rows" in codes(read(monthly("Close,Volume", "10,5", "11,5", "1")))
+
+
 def test_a_remark_between_rows_does_not_end_the_table():
     assert len(only("Date,Return\n2024-01,1%\nnote,revised\n2024-02,2%").rows) == 2
 

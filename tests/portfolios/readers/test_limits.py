@@ -11,6 +11,7 @@ TOO_MUCH = {
     "lines": lambda: b"\n" * (MAX_VALUES + 1),
     "fields": lambda: b"2024-01-31" + b",1" * (2 * MAX_VALUES + 2),
     "ragged rows": lambda: b"2024-01-31,1\n" * 1000 + b"," * 40_000,
+    "headers": lambda: b"Date,A\n2024-01-31,1\n" * 3000,
     "zip bomb": lambda: zipped({"a.csv": b"0" * (MAX_BYTES + 1)}),
     "json": lambda: b"[[" + b"1," * MAX_VALUES + b"1]]",
     "ragged json": lambda: (

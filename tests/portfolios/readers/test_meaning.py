@@ -54,6 +54,7 @@ def test_a_typed_row_with_another_separator_is_refused():
         ("Rücknahmepreis", (1.02, 1.03, 1.01), "price", 1.02),
         ("3 Mo", (0.45, 0.48, 0.52), "yield", 0.0045),
         ("Yield (fraction)", (0.45, 0.48, 0.52), "yield", 0.45),
+        ("Return (bps)", (12, -25, 8), "return", 0.0012),
         ("Log return", ("10%", "-5%"), "return", np.expm1(0.1)),
     ],
 )
@@ -85,6 +86,16 @@ def test_where_two_readings_fit_it_asks(header, cells, topic):
 def test_cells_shown_as_percent_are_not_divided_again_unasked():
     rows = [["Date", "Yield %"], ["2024-01-31", 0.05], ["2024-02-29", 0.04]]
     assert asked(xlsx(A=rows)) == "unit"
+
+
+def test_a_yield_listed_under_close_is_asked():
+    text = monthly("Close", 4.05, 4.25)
+    assert read(text, filename="10-Year Bond Yield.csv").questions[0].topic == "kind"
+    assert only(text, "High Yield Bond.csv").kind == "price"
+
+
+def test_the_column_after_open_high_and_low_is_the_close():
+    assert values(only(monthly("Open,High,Low,Settle", "5,7,4,6", "6,8,5,7"))) == [6, 7]
 
 
 def test_cash_takes_the_kind_and_unit_of_the_funds_beside_it():

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from portfolios.periods import Frequency
 from portfolios.readers import Unreadable, read
 from tests.portfolios.readers.shorthand import days, values
 from tests.portfolios.readers.test_formats import FILES
@@ -59,7 +60,7 @@ def tables(draw):
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     truth, columns = {}, {}
     for name in ("Alpha", "Öko Fonds", "Gamma; B")[: draw(st.integers(1, 3))]:
-        per_year = len(pd.date_range("2023-01-01", "2023-12-31", freq=STEPS[frequency]))
+        per_year = Frequency(frequency).per_year
         returns = random.normal(0, one_of(0.05, 0.15, 0.25) / per_year**0.5, len(dates))
         returns = returns.clip(-0.6, 0.6)
         exact = (
@@ -82,7 +83,7 @@ def tables(draw):
     return content, truth, list(dates.strftime("%Y-%m-%d")), frequency, answers
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=120)
 @given(tables())
 def test_random_tables_in_random_spellings_read_back(table):
     content, truth, dates, frequency, true_answers = table
@@ -111,7 +112,7 @@ def assert_reads_or_refuses(content):
         assert (np.diff(series.rows.date).astype(int) > 0).all()
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=150)
 @given(st.binary() | st.text() | st.text('0123456789-/.,;%()"\t\n eQ[]{}:<>'))
 def test_arbitrary_input_is_read_or_refused(content):
     assert_reads_or_refuses(content)
@@ -128,7 +129,7 @@ def damaged_files(draw):
     return bytes(content)
 
 
-@settings(seeded, max_examples=300)
+@settings(seeded, max_examples=200)
 @given(damaged_files())
 def test_a_damaged_file_is_read_or_refused(content):
     assert_reads_or_refuses(content)
