@@ -1,7 +1,5 @@
 from django.core.exceptions import ValidationError
 
-from portfolios.refusal import Unanswerable as Unanswerable
-
 
 class BadRows(ValidationError):
     """Faults in a list, as (position in the list, field, message), under the list's name.

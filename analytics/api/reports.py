@@ -7,7 +7,6 @@ from typing import Any, get_type_hints
 from django.urls import URLPattern, path
 from django.utils.cache import get_conditional_response, patch_cache_control
 from django.utils.http import quote_etag
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -20,7 +19,7 @@ from analytics.reports.study import study_of
 from analytics.subjects import find_subject
 from portfolios.access import signed_in
 from portfolios.api.errors import UnanswerableSerializer
-from portfolios.api.tables import TABLE_RENDERERS, OffersTables, table_response, wants_table
+from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
 
 # The table that is the report itself, as one row.
 SUMMARY = "summary"
@@ -38,12 +37,11 @@ class Report:
 
 def replies(shape: type) -> dict[Any, Any]:
     """For the schema of a route that gives this dataclass, or one of its tables."""
-    json = "application/json"
     return {
-        (200, json): schema_of(shape),
-        **{(200, renderer.media_type): OpenApiTypes.BINARY for renderer in TABLE_RENDERERS},
+        (200, JSON): schema_of(shape),
+        **TABLE_REPLIES,
         304: OpenApiResponse(description="Unchanged since the ETag in If-None-Match."),
-        (422, json): OpenApiResponse(UnanswerableSerializer, "The data cannot answer this."),
+        (422, JSON): OpenApiResponse(UnanswerableSerializer, "The data cannot answer this."),
     }
 
 

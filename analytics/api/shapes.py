@@ -87,7 +87,8 @@ def _without_none(hint: Any) -> Any:
 
 def as_table(report: Any, part: str | None = None) -> Table:
     """The list in the field `part`, or else the report itself as one row."""
-    shape, value = type(report), report
+    shape: type = type(report)
+    value = report
     if part:
         hint = _without_none(_hints(shape)[part])
         shape, value = (get_args(hint) or [hint])[0], getattr(report, part)

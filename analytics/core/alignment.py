@@ -105,7 +105,7 @@ class Aligned:
         elif not isinstance(risk_free, Track):
             columns.append(per_period(np.full(self.ends.size, risk_free), self.frequency))
         self.table = np.array(columns)
-        self.known: Mask = np.isfinite(self.table).all(axis=0)
+        self.known: Mask = np.asarray(np.isfinite(self.table).all(axis=0))
         if daily:
             self.known &= missing_between(dates, self.frequency) == 0
 
@@ -124,7 +124,7 @@ class Aligned:
         if span.end:
             wanted &= self.ends <= np.datetime64(span.end)
         rows = np.flatnonzero(wanted)
-        asked_from = np.datetime64(span.start) if span.start else None
+        asked_from: np.datetime64 | None = np.datetime64(span.start) if span.start else None
         if span.years and rows.size:
             last = self.ends[rows[-1]]
             weekly = self.frequency is Frequency.WEEKLY
@@ -204,7 +204,7 @@ class Aligned:
     def _cautions(self, rows: Ints) -> Iterator[Note]:
         unit, within = self.frequency.unit, slice(rows[0], rows[-1] + 1)
         if dropped := np.flatnonzero(~self.known[within]).tolist():
-            lacking = np.isnan(self.table[:, within]).any(axis=1)
+            lacking = [np.isnan(returns[within]).any() for returns in self.table]
             names = ", ".join(n for n, lacks in zip(self.names, lacking, strict=False) if lacks)
             what = "gap" if self.frequency is Frequency.DAILY else unit
             yield Note(

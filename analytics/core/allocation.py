@@ -91,7 +91,9 @@ def _coverage_notes(
     holdings: Sequence[Track], ends: Days, lacking: Mask, known: Mask, resets: Mask
 ) -> list[Note]:
     def names(steps: slice) -> str:
-        return ", ".join(holdings[i].name for i in np.flatnonzero(lacking[steps].any(axis=0)))
+        return ", ".join(
+            holdings[i].name for i in np.flatnonzero(lacking[steps].any(axis=0)).tolist()
+        )
 
     if not known.any():
         culprits = names(slice(None))

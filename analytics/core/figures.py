@@ -61,7 +61,7 @@ def defined_interval(ends: Floats) -> Interval | None:
 
 
 def _ratio(top: float | Floats, bottom: float | Floats) -> float | None:
-    return defined(top / bottom) if abs(bottom) > 10 * NOISE else None
+    return defined(top / bottom) if abs(float(bottom)) > 10 * NOISE else None
 
 
 def _deviation(returns: Floats) -> float:

@@ -34,7 +34,7 @@ def moves(values: Floats) -> Mask:
 
 
 def is_constant(values: Floats) -> Mask:
-    return ~moves(values).any(axis=-1)
+    return np.logical_not(moves(values).any(axis=-1))
 
 
 def fit(y: Floats, x: Floats, errors: Errors = Errors.OLS) -> Fit:

@@ -4,13 +4,13 @@ from typing import Any
 from django import template
 from django.templatetags.static import static
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join, json_script
+from django.utils.html import format_html, json_script
 
 from analytics.charts.marks import Chart
 from analytics.core.figures import UNDEFINED_CODES
 from analytics.glossary import GLOSSARY
-from portfolios.api.tables import TABLE_RENDERERS
 from portfolios.notes import Note
+from portfolios.templatetags.navigation import download_links
 
 register = template.Library()
 
@@ -43,16 +43,6 @@ def downloads(context: template.Context, report: str, table: str = "", more: str
     address = reverse(f"api-{context['noun']}-{report}", args=[context["subject"].pk])
     query = [context["study"].options.api_query(), more, table and f"table={table}"]
     return download_links(address, "&".join(filter(None, query)))
-
-
-@register.simple_tag
-def download_links(address: str, query: str = "") -> str:
-    links = format_html_join(
-        " ",
-        '<a href="{}?{}format={}">{}</a>',
-        ((address, query and f"{query}&", one.format, one.label) for one in TABLE_RENDERERS),
-    )
-    return format_html('<span class="actions fine">{}</span>', links)
 
 
 @register.simple_tag

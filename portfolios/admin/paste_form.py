@@ -13,10 +13,10 @@ from portfolios.models import Series, User
 from portfolios.periods import Kind
 from portfolios.readers import MAX_BYTES
 from portfolios.readers.reading import Choice, Option, Reading, Unreadable
-from portfolios.services.import_plan import Step, Target
-from portfolios.services.import_steps import work_out
-from portfolios.services.import_uploads import TOO_LARGE
-from portfolios.services.imports import apply_import, plan_import, read_file
+from portfolios.services.imports.flow import apply_import, plan_import, read_file
+from portfolios.services.imports.plan import Step, Target
+from portfolios.services.imports.steps import work_out
+from portfolios.services.imports.uploads import TOO_LARGE
 from portfolios.services.observations import stored_rows
 
 # The start of the name of a field that answers one of the reader's questions.
@@ -50,7 +50,7 @@ class PasteForm(forms.Form):
     kept_content = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, data: Any, files: Any, series: Series, user: User) -> None:
-        super().__init__(data and data.copy(), files)
+        super().__init__(None if data is None else data.copy(), files)
         self.series, self.user = series, user
         self.reading: Reading | None = None
         self.remarks: list[str] = []

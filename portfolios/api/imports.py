@@ -19,11 +19,11 @@ from portfolios.api.parsers import JsonParser
 from portfolios.models import ApiToken, LastImport, Role, User
 from portfolios.readers import MAX_BYTES, TOPICS
 from portfolios.readers.reading import Reading, Unreadable
-from portfolios.services.import_plan import Target
-from portfolios.services.import_summary import plan_as_json
-from portfolios.services.import_undo import undo_imports, undoable_imports
-from portfolios.services.import_uploads import TOO_LARGE, announces_too_much
-from portfolios.services.imports import apply_import, choose_targets, plan_import, read_for
+from portfolios.services.imports.flow import apply_import, choose_targets, plan_import, read_for
+from portfolios.services.imports.plan import Target
+from portfolios.services.imports.summary import plan_as_json
+from portfolios.services.imports.undo import undo_imports, undoable_imports
+from portfolios.services.imports.uploads import TOO_LARGE, announces_too_much
 
 
 class ImportSerializer(serializers.Serializer):

@@ -11,13 +11,14 @@ from rest_framework import serializers, status
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from portfolios import access
 from portfolios.api.errors import by_position
 from portfolios.api.parsers import JsonParser
 from portfolios.api.rows import PriceRowSerializer, ValueRowSerializer, unrounded
+from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
 from portfolios.errors import BadRows
+from portfolios.exports import series_table
 from portfolios.models import Series
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
 from portfolios.periods import Frequency, Kind, as_days
@@ -75,7 +76,7 @@ class WrittenPricesSerializer(CountsSerializer, PricesSerializer):
     pass
 
 
-class ObservationsView(APIView):
+class ObservationsView(OffersTables):
     model: type[Series] = Series
     kind: Kind
     table: type[TableSerializer] = ValuesSerializer
@@ -86,7 +87,10 @@ class ObservationsView(APIView):
         series = self._series(pk)
         # Joined to the series in one query, so that the rows and their frequency agree.
         rows = Rows.unpack(series.packed.content) if series.kind == self.kind else NO_ROWS
-        return Response(self.table(_table(series, self._in_span(series, rows))).data)
+        rows = self._in_span(series, rows)
+        if wants_table(request):
+            return table_response(request, series_table(series, self.kind, rows), series.name)
+        return Response(self.table(_table(series, rows)).data)
 
     def put(self, request: Request, pk: int) -> Response:
         return self._store(self._series(pk), replace_all=True)
@@ -166,12 +170,17 @@ def described(view: type[ObservationsView]) -> type[ObservationsView]:
 
     def write(summary: str) -> Callable:
         return extend_schema(
-            summary=summary, request=view.table, responses={200: view.written}, examples=examples
+            summary=summary,
+            request=view.table,
+            responses={(200, JSON): view.written},
+            examples=examples,
         )
 
     return extend_schema_view(
         get=extend_schema(
-            summary=f"Read the {rows}", parameters=[SpanSerializer], responses=view.table
+            summary=f"Read the {rows}",
+            parameters=[SpanSerializer],
+            responses={(200, JSON): view.table, **TABLE_REPLIES},
         ),
         put=write(f"Replace all {rows}"),
         post=write(f"Add or correct {rows}"),

@@ -1,9 +1,10 @@
-"""`format=csv` on a route that has a table."""
+"""`format=csv` or `format=xlsx` on a route that has a table."""
 
 from typing import Any
 
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
+from drf_spectacular.types import OpenApiTypes
 from rest_framework.renderers import BaseRenderer, JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -21,7 +22,20 @@ class CsvRenderer(BaseRenderer):
         return data.as_csv()
 
 
-TABLE_RENDERERS = (CsvRenderer,)
+class XlsxRenderer(BaseRenderer):
+    media_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    format = "xlsx"
+    label = "Excel"
+    charset = None
+
+    def render(self, data: Table, *args: Any, **options: Any) -> bytes:
+        return data.as_xlsx()
+
+
+TABLE_RENDERERS = (CsvRenderer, XlsxRenderer)
+# For the schema.
+JSON = JSONRenderer.media_type
+TABLE_REPLIES = {(200, one.media_type): OpenApiTypes.BINARY for one in TABLE_RENDERERS}
 
 
 def wants_table(request: Request) -> bool:

@@ -14,9 +14,9 @@ from portfolios.forms.picker import SeriesLookup
 from portfolios.models import Series, Upload
 from portfolios.readers import MAX_BYTES, TOPICS
 from portfolios.readers.reading import Reading
-from portfolios.services.import_plan import Step, Target
-from portfolios.services.import_uploads import TOO_LARGE
-from portfolios.services.imports import meant_for
+from portfolios.services.imports.flow import meant_for
+from portfolios.services.imports.plan import Step, Target
+from portfolios.services.imports.uploads import TOO_LARGE
 
 ACTIONS = {
     "new": "Create a series",

@@ -6,11 +6,11 @@ from portfolios.access import keeps_catalog
 from portfolios.forms.numbers import PercentField
 from portfolios.forms.picker import OffersSeries, SeriesField
 from portfolios.models import Role, Series
-from portfolios.models.fields import INVESTABLE
+from portfolios.models.fields import INVESTABLE, RISK_FREE
 
 MARKS = ("hedged", "market_neutral", "absolute_return", "uses_leverage", "uses_derivatives")
 FUND_FIELDS = (
-    *("name", "symbol", "isin", "category", "currency", "expense_ratio", "benchmark"),
+    *("name", "symbol", "isin", "category", "currency", "expense_ratio", "benchmark", "risk_free"),
     *MARKS,
     *("price_only", "split_adjusted"),
 )
@@ -34,6 +34,12 @@ class SeriesForm(OffersSeries, forms.ModelForm):
         label="Default benchmark",
         required=False,
         help_text="What its reports compare it with. If empty, the default in your settings.",
+    )
+    risk_free = SeriesField(
+        RISK_FREE,
+        label="Default risk-free rate",
+        required=False,
+        help_text="One in its own currency. If empty, the default in your settings.",
     )
     shared = forms.BooleanField(
         label="Put it in the shared catalog",
@@ -80,7 +86,9 @@ class SeriesForm(OffersSeries, forms.ModelForm):
 
     def details(self) -> list[forms.BoundField]:
         return [
-            f for f in self if f.widget_type != "checkbox" and f.name not in ("name", "benchmark")
+            f
+            for f in self
+            if f.widget_type != "checkbox" and f.name not in ("name", "benchmark", "risk_free")
         ]
 
     def marks(self) -> list[forms.BoundField]:

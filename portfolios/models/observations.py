@@ -70,7 +70,7 @@ class ObservationQuerySet(models.QuerySet["Observation"]):
             return super().delete()
 
     def bulk_create(self, objs: Iterable["Observation"], *args: Any, **options: Any) -> Any:
-        created = list(objs)
+        created: list[Any] = list(objs)
         with _resealing(observation.series_id for observation in created):
             return super().bulk_create(created, *args, **options)
 
@@ -110,7 +110,7 @@ class Observation(models.Model):
     def __str__(self) -> str:
         return str(self.label)
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         with _resealing([self.series_id]):
             super().save(**options)
 

@@ -24,7 +24,7 @@ class Revised(models.Model):
     class Meta:
         abstract = True
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         self.revision = new_revision()
         if options.get("update_fields") is not None:
             options["update_fields"] = {*options["update_fields"], "revision"}

@@ -160,7 +160,7 @@ class Series(Revised):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         self._fill_in()
         if not self._state.adding and options.get("update_fields") is None:
             # An edit of the name must not put back a summary that was read before an import.

@@ -34,6 +34,9 @@ class User(AbstractUser, Defaults):
     class Meta:
         ordering = ["username"]
 
+    def __str__(self) -> str:
+        return self.username
+
     def clean(self) -> None:
         super().clean()
         check_references(self, self.pk, benchmark=INVESTABLE, risk_free=RISK_FREE)
@@ -51,13 +54,13 @@ class SiteDefaults(Defaults):
     def __str__(self) -> str:
         return "Site defaults"
 
+    def save(self, **options: object) -> None:
+        self._state.adding = False  # update the one row if it is there, insert it if not
+        super().save(**options)  # type: ignore[arg-type]
+
     @classmethod
     def current(cls) -> "SiteDefaults":
         return cls.objects.first() or cls()
-
-    def save(self, **options: object) -> None:  # type: ignore[override]
-        self._state.adding = False  # update the one row if it is there, insert it if not
-        super().save(**options)  # type: ignore[arg-type]
 
     def clean(self) -> None:
         check_references(self, None, benchmark=INVESTABLE, risk_free=RISK_FREE)

@@ -67,6 +67,7 @@ def add_demo(owner: User) -> None:
             Fund,
             recipe.name,
             *market.fund(recipe),
+            Kind.RETURN,
             category=recipe.category,
             expense_ratio=recipe.fee,
             benchmark=indexes[benchmark_category(recipe)],
@@ -94,6 +95,7 @@ def _series(
     dates: Days,
     values: Floats,
     kind: Kind = Kind.RETURN,
+    /,
     **fields: object,
 ) -> Series:
     identity = {"owner": None, "simulated": True, "name": simulated_name(name)}

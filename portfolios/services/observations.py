@@ -23,7 +23,7 @@ from portfolios.periods import (
     period_number,
 )
 from portfolios.rows import PRICE_EXTRAS, Rows
-from portfolios.services.row_checks import check_kind, check_rows
+from portfolios.services.row_checks import check_kind, check_rows, check_spacing
 
 NO_ROWS = Rows.of([], [])
 
@@ -63,8 +63,12 @@ def plan_observations(
     frequency: Frequency | None = None,
     *,
     replace_all: bool = False,
+    before: Rows | None = None,
 ) -> Change:
-    """What `store_observations` would do. Raises what it would raise, and writes nothing."""
+    """What `store_observations` would do. Raises what it would raise, and writes nothing.
+
+    `before` saves a query where the stored rows are at hand.
+    """
     check_kind(series, kind)
     held = Frequency(series.frequency) if series.frequency else None
     if replace_all or not held:
@@ -77,22 +81,14 @@ def plan_observations(
     frequency = frequency or held
     assert frequency
     check_rows(rows, kind, frequency)
-    if kind is not Kind.YIELD and frequency is not Frequency.DAILY:
-        # A figure for a period that is still running must not pass for whole once it is over.
-        last_weekday = np.busday_offset(period_end(rows.date, frequency), 0, roll="backward")
-        rows = replace(rows, partial=rows.partial | (last_weekday > as_days(timezone.localdate())))
-
-    before = stored_rows(series)
+    before = stored_rows(series) if before is None else before
     given = period_number(rows.date, frequency)
-    if before.partial.any():
-        # An unfinished row that is merely sent again is no more finished than it was.
-        for day, value in zip(
-            before.date[before.partial], before.value[before.partial], strict=True
-        ):
-            again = (
-                (rows.date == day) & (rows.value == value) & ~closes_period(rows.date, frequency)
-            )
-            rows = replace(rows, partial=rows.partial | again)
+    fills_in = (
+        len(before) and ((rows.date >= before.date[0]) & (rows.date <= before.date[-1])).all()
+    )
+    if replace_all or not fills_in:
+        check_spacing(rows, kind, frequency)
+    rows = replace(rows, partial=rows.partial | _unfinished(rows, before, kind, frequency))
     untouched = ~np.isin(period_number(before.date, frequency), given) & (not replace_all)
     after = before.take(untouched).joined(rows)
     if (
@@ -101,7 +97,7 @@ def plan_observations(
         and ends_unfinished(after.date, frequency, kind)
     ):
         after = replace(after, partial=np.append(after.partial[:-1], True))
-    return _difference(kind, frequency, before, after, comparable=frequency == held)
+    return difference(kind, frequency, before, after, comparable=frequency == held)
 
 
 @transaction.atomic
@@ -118,7 +114,9 @@ def store_observations(
     The frequency defaults to the series' own, or else to what the dates suggest.
     """
     lock(series)
-    return _apply(series, plan_observations(series, kind, rows, frequency, replace_all=replace_all))
+    return apply_change(
+        series, plan_observations(series, kind, rows, frequency, replace_all=replace_all)
+    )
 
 
 @transaction.atomic
@@ -131,7 +129,7 @@ def delete_observations(series: Series, dates: Iterable[date] | None = None) -> 
     if dates is not None:
         doomed = period_number(as_days(list(dates)), frequency)
         after = before.take(~np.isin(period_number(before.date, frequency), doomed))
-    return _apply(series, _difference(kind, frequency, before, after))
+    return apply_change(series, difference(kind, frequency, before, after))
 
 
 def lock(series: Series) -> None:
@@ -144,7 +142,20 @@ def lock(series: Series) -> None:
         raise ValidationError(f"{series.name} has been deleted.") from None
 
 
-def _difference(
+def _unfinished(rows: Rows, before: Rows, kind: Kind, frequency: Frequency) -> Mask:
+    if kind is Kind.YIELD or frequency is Frequency.DAILY:
+        return np.zeros(len(rows), bool)
+    # A figure for a period that is still running must not pass for whole once it is over.
+    last_weekday = np.busday_offset(period_end(rows.date, frequency), 0, roll="backward")
+    unfinished = last_weekday > as_days(timezone.localdate())
+    # Nor does a mid-period row become whole by being sent again.
+    marked = before.take(before.partial & ~closes_period(before.date, frequency))
+    for day, value in zip(marked.date, marked.value, strict=True):
+        unfinished |= (rows.date == day) & (rows.value == value)
+    return unfinished
+
+
+def difference(
     kind: Kind, frequency: Frequency, before: Rows, after: Rows, *, comparable: bool = True
 ) -> Change:
     _, old, new = np.intersect1d(
@@ -175,7 +186,8 @@ def _difference(
     )
 
 
-def _apply(series: Series, change: Change) -> Change:
+def apply_change(series: Series, change: Change) -> Change:
+    """Write a planned change. The caller holds the series' lock."""
     if not change:
         return change
     # Plain SQL: building a model object for each row would take most of a large import's time.
@@ -207,7 +219,7 @@ def _records(series: Series, frequency: Frequency, rows: Rows) -> Sequence[tuple
             period_end(rows.date, frequency).astype(str).tolist(),
             rows.date.astype(str).tolist(),
             rows.value.tolist(),
-            *(np.where(np.isnan(extra), None, extra).tolist() for extra in extras),  # type: ignore[call-overload]
+            *(np.where(np.isnan(extra), np.array(None), extra).tolist() for extra in extras),
             rows.partial.tolist(),
             strict=True,
         )

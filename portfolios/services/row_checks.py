@@ -83,6 +83,9 @@ def check_rows(rows: Rows, kind: Kind, frequency: Frequency) -> None:
     if faults:
         raise BadRows("observations", sorted(faults))
 
+
+def check_spacing(rows: Rows, kind: Kind, frequency: Frequency) -> None:
+    """Quarterly returns stored as monthly ones would be annualized three times over."""
     spacing = infer_frequency(rows.date)
     if kind is Kind.RETURN and len(rows) >= 6 and spacing and frequency.finer_than(spacing):
         closest = np.diff(np.sort(period_number(rows.date, frequency))).min()

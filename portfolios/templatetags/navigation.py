@@ -1,6 +1,9 @@
 from django import template
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
+
+from portfolios.api.tables import TABLE_RENDERERS
+from portfolios.models import Role, Series
 
 register = template.Library()
 
@@ -15,3 +18,19 @@ def nav_link(
     if context["request"].path == path:
         return format_html('<a href="{}" aria-current="page">{}</a>', address, label)
     return format_html('<a href="{}">{}</a>', address, label)
+
+
+@register.simple_tag
+def download_links(address: str, query: str = "") -> str:
+    links = format_html_join(
+        " ",
+        '<a href="{}?{}format={}">{}</a>',
+        ((address, query and f"{query}&", one.format, one.label) for one in TABLE_RENDERERS),
+    )
+    return format_html('<span class="actions fine">{}</span>', links)
+
+
+@register.simple_tag
+def series_downloads(series: Series) -> str:
+    noun = "exchange-rate" if series.role == Role.FX else series.role
+    return download_links(reverse(f"api-{noun}-{series.kind}s", args=[series.pk]))

@@ -16,8 +16,8 @@ from portfolios.notes import Note
 from portfolios.periods import Floats, Frequency, Kind, Mask, period_number
 from portfolios.readers.reading import Reading
 from portfolios.rows import PRICE_EXTRAS, Rows
-from portfolios.services.import_plan import Step
-from portfolios.services.imports import plan_import
+from portfolios.services.imports.flow import plan_import
+from portfolios.services.imports.plan import Step
 
 EXAMPLES = 4
 # Notes that only tell what is done. The others ask for a second look.

@@ -21,9 +21,9 @@ from portfolios.forms.imports import ACTIONS, UploadForm, remember_controls
 from portfolios.models import Role, Series, Upload
 from portfolios.readers import MAX_BYTES
 from portfolios.readers.reading import Unreadable
-from portfolios.services import import_uploads
-from portfolios.services.import_undo import undo_imports, undoable_imports
-from portfolios.services.imports import read_for
+from portfolios.services.imports import uploads
+from portfolios.services.imports.flow import read_for
+from portfolios.services.imports.undo import undo_imports, undoable_imports
 from portfolios.views.import_preview import Preview
 
 SERIES_A_PAGE = 50
@@ -36,8 +36,8 @@ page_methods = require_http_methods(["GET", "HEAD", "POST"])
 @page_methods
 def upload(request: HttpRequest) -> HttpResponse:
     """The CSRF check reads the whole body, so it comes after the check of its size."""
-    if import_uploads.announces_too_much(request):
-        return _upload_page(request, _draft(request), error=import_uploads.TOO_LARGE, status=413)
+    if uploads.announces_too_much(request):
+        return _upload_page(request, _draft(request), error=uploads.TOO_LARGE, status=413)
     return _receive(request)
 
 
@@ -51,13 +51,13 @@ def _receive(request: HttpRequest) -> HttpResponse:
         return _upload_page(request, draft, form)
     draft.content, draft.filename = form.cleaned_data["content"], form.cleaned_data["filename"]
     draft.shared = form.cleaned_data["shared"] and keeps_catalog(draft.user)
-    return redirect(import_uploads.keep_upload(draft))
+    return redirect(uploads.keep_upload(draft))
 
 
 @page_methods
 def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = signed_in(request)
-    pending = get_object_or_404(import_uploads.uploads_of(user).select_related("aim"), pk=pk)
+    pending = get_object_or_404(uploads.uploads_of(user).select_related("aim"), pk=pk)
     if pending.outcome is not None:
         return _result_page(request, pending)
     if request.method == "POST":
@@ -136,7 +136,7 @@ def _confirm(request: HttpRequest, pending: Upload, shown: Preview) -> str:
     if request.POST.get("previewed") != shown.plan.fingerprint:
         return "Nothing is imported yet: the preview has changed. Check it, then import."
     try:
-        import_uploads.confirm_upload(pending, shown.plan)
+        uploads.confirm_upload(pending, shown.plan)
     except ValidationError as error:
         return " ".join(error.messages)
     if pending.next_url:
@@ -208,7 +208,7 @@ def _upload_page(
         "keeps_catalog": keeps_catalog(draft.user),
         "recent": recent[:RECENT],
         "max_bytes": MAX_BYTES,
-        "too_large": import_uploads.TOO_LARGE,
+        "too_large": uploads.TOO_LARGE,
     }
     return render(request, "portfolios/import.html", context, status=status)
 

@@ -178,3 +178,22 @@ def test_any_writes_leave_what_a_dictionary_would_hold(user, writes):
         assert change.added == len(expected.keys() - before.keys())
         assert change.removed == len(before.keys() - expected.keys())
         assert (revision(fund) == was) == (expected == before)
+
+
+def test_three_rows_with_an_unfinished_last_are_still_monthly(user):
+    fund = make_series(user, "F", [0.01] * 3, dates=["2020-01-31", "2020-02-29", "2020-03-13"])
+    assert (fund.frequency, fund.observations.last().partial) == ("monthly", True)
+
+
+def test_an_unfinished_row_that_is_sent_again_stays_unfinished(user):
+    dates = ["2020-02-28", "2020-03-31", "2020-04-15", "2020-05-29"]
+    fund = make_series(user, "F", [1, 2, 3], kind="price", dates=dates[:3], frequency="monthly")
+    store_observations(fund, Kind.PRICE, Rows.of(dates[2:], [3, 4]))
+    assert [row.partial for row in fund.observations.all()] == [False, False, True, False]
+
+
+def test_corrections_may_lie_a_quarter_apart_but_new_returns_may_not(user):
+    fund, dates = make_series(user, "F", [0.01] * 24), month_ends(48)[2::3]
+    assert store_observations(fund, Kind.RETURN, Rows.of(dates[:8], [0.02] * 8)).corrected == 8
+    with pytest.raises(ValidationError, match="a quarter apart"):
+        store_observations(fund, Kind.RETURN, Rows.of(dates[8:], [0.02] * 8))

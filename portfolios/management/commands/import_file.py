@@ -16,16 +16,16 @@ from portfolios.models.fields import NOT_FOUND
 from portfolios.readers import MAX_BYTES, TOPICS
 from portfolios.readers.reading import Answers, Reading, SeriesReading, Unreadable
 from portfolios.readers.summary import as_json
-from portfolios.services.import_plan import Plan, Target
-from portfolios.services.import_summary import plan_as_json
-from portfolios.services.import_uploads import TOO_LARGE
-from portfolios.services.imports import (
+from portfolios.services.imports.flow import (
     apply_import,
     choose_targets,
     plan_import,
     read_file,
     read_for,
 )
+from portfolios.services.imports.plan import Plan, Target
+from portfolios.services.imports.summary import plan_as_json
+from portfolios.services.imports.uploads import TOO_LARGE
 
 SKIPPED_SHOWN = 10
 

@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from portfolios.models import Fund, RiskFreeRate, Series
-from portfolios.services.import_undo import undo_imports
+from portfolios.services.imports.undo import undo_imports
 from tests.factories import make_series
 from tests.portfolios.admin.browsing import revision, stored, url
 

@@ -5,7 +5,7 @@ import numpy as np
 from portfolios.periods import Frequency, Kind
 from portfolios.readers.reading import Reading, SeriesReading
 from portfolios.rows import Rows
-from portfolios.services.imports import apply_import, plan_import
+from portfolios.services.imports.flow import apply_import, plan_import
 from portfolios.services.observations import stored_rows
 from tests.factories import month_ends, weekdays
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from portfolios.periods import Frequency
-from portfolios.services.import_plan import Target
-from portfolios.services.import_restating import join_prices
+from portfolios.services.imports.plan import Target
+from portfolios.services.imports.restating import join_prices
 from portfolios.services.observations import stored_rows
 from tests.portfolios.imports.making import codes, price_rows, prices, run, walk
 

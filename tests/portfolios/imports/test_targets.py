@@ -8,9 +8,9 @@ from django.test.utils import CaptureQueriesContext
 from portfolios.models import ExchangeRate, LastImport, Series
 from portfolios.periods import Frequency, Kind
 from portfolios.rows import Rows
-from portfolios.services import imports
-from portfolios.services.import_matching import is_generic
-from portfolios.services.import_plan import Target
+from portfolios.services.imports import flow
+from portfolios.services.imports.matching import is_generic
+from portfolios.services.imports.plan import Target
 from portfolios.services.observations import store_observations
 from tests.factories import make_series
 from tests.portfolios.imports.making import (
@@ -191,14 +191,14 @@ def test_an_unfinished_row_sent_again_stays_unfinished(user):
 
 
 def test_a_failure_midway_stores_nothing(user, monkeypatch):
-    record = imports.record_import
+    record = flow.record_import
 
     def failing(step, *rest):
         if step.name == "Second":
             raise OSError("disk full")
         record(step, *rest)
 
-    monkeypatch.setattr(imports, "record_import", failing)
+    monkeypatch.setattr(flow, "record_import", failing)
     with pytest.raises(OSError, match="disk full"):
         run(user, returns("First", THREE), returns("Second", THREE))
     assert not Series.objects.exists()
@@ -209,7 +209,7 @@ def test_a_plan_is_refused_once_its_series_has_changed(user):
     planned = plan(user, returns("Acme", [0.5]))
     store_observations(fund, Kind.RETURN, Rows.of(["2015-04-30"], [0.04]))
     with pytest.raises(ValidationError, match="changed meanwhile"):
-        imports.apply_import(planned)
+        flow.apply_import(planned)
     assert values(fund) == [*THREE, 0.04]
 
 

@@ -2,8 +2,8 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from portfolios.models import Series
-from portfolios.services.import_plan import Target
-from portfolios.services.import_undo import undo_imports
+from portfolios.services.imports.plan import Target
+from portfolios.services.imports.undo import undo_imports
 from tests.factories import make_portfolio, make_series
 from tests.portfolios.imports.making import price_rows, prices, returns, run, values
 

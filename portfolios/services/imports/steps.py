@@ -15,15 +15,15 @@ from portfolios.notes import Note
 from portfolios.periods import Frequency, Kind, period_number
 from portfolios.readers.reading import SeriesReading
 from portfolios.rows import Rows
-from portfolios.services.import_matching import agreement, is_quote
-from portfolios.services.import_plan import Step
-from portfolios.services.import_restating import (
+from portfolios.services.imports.matching import agreement, is_quote
+from portfolios.services.imports.plan import Step
+from portfolios.services.imports.restating import (
     has,
     join_prices,
     lost_extras,
     with_split_convention,
 )
-from portfolios.services.observations import _difference, plan_observations
+from portfolios.services.observations import NO_ROWS, difference, plan_observations
 
 SHOWN_FAULTS = 3
 
@@ -101,15 +101,13 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
     merging = bool(len(before)) and not step.target.replace
     held = Frequency(series.frequency) if len(before) else None
     frequency = held if merging and held and is_quote(found) else found.frequency
-    # Without its id a series is planned as if empty, which saves a query for each column.
     blank = copy(series)
-    blank.pk = None
     if not merging:
         blank.kind = blank.frequency = ""
-    after = plan_observations(blank, found.kind, found.rows, frequency).after
+    after = plan_observations(blank, found.kind, found.rows, frequency, before=NO_ROWS).after
     if merging and np.isin(before.date[before.partial], after.date).any():
         # Whether an unfinished row that is sent again stays so takes the stored rows to tell.
-        merged = plan_observations(series, found.kind, found.rows, frequency).after
+        merged = plan_observations(series, found.kind, found.rows, frequency, before=before).after
         after = replace(after, partial=np.isin(after.date, merged.date[merged.partial]))
     split_adjusted = found.split_adjusted
 
@@ -121,12 +119,12 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
             others = ~np.isin(period_number(before.date, frequency), given)
             joined = before.take(others).joined(after)
         step.notes += _stranger_warning(step, before, frequency)
-        after = plan_observations(blank, found.kind, joined, frequency).after
+        after = plan_observations(blank, found.kind, joined, frequency, before=NO_ROWS).after
     elif found.kind is Kind.PRICE:
         step.notes += lost_extras(before, after)
 
     comparable = series.kind == found.kind and held == frequency
-    step.change = _difference(found.kind, frequency, before, after, comparable=comparable)
+    step.change = difference(found.kind, frequency, before, after, comparable=comparable)
     if step.change and not step.creates:
         wanted: dict[str, Any] = {
             **{name: getattr(series, name) or text for name, text in _identifiers(found).items()},

@@ -12,7 +12,7 @@ from portfolios.models import PackedRows, Series
 from portfolios.periods import Floats, Frequency, Kind, period_number
 from portfolios.readers.reading import SeriesReading
 from portfolios.rows import Rows
-from portfolios.services.import_restating import steady_ratio
+from portfolios.services.imports.restating import steady_ratio
 from portfolios.services.observations import NO_ROWS
 
 # A name made only of these could head anyone's column, or be anyone's download.

@@ -12,9 +12,9 @@ from portfolios.access import editable_series
 from portfolios.models import LastImport, Series, User
 from portfolios.periods import Frequency, Kind
 from portfolios.rows import Rows
-from portfolios.services.import_matching import source_of
-from portfolios.services.import_plan import Step, digest
-from portfolios.services.observations import _apply, _difference, stored_rows
+from portfolios.services.imports.matching import source_of
+from portfolios.services.imports.plan import Step, digest
+from portfolios.services.observations import apply_change, difference, stored_rows
 from portfolios.services.series import delete_series
 
 
@@ -90,7 +90,7 @@ def _undo(record: LastImport, series: Series) -> str:
     kind, frequency = Kind(state["kind"]), Frequency(state["frequency"])
     comparable = (kind, frequency) == (series.kind, series.frequency)
     earlier = Rows.unpack(record.rows_before)
-    _apply(series, _difference(kind, frequency, rows, earlier, comparable=comparable))
+    apply_change(series, difference(kind, frequency, rows, earlier, comparable=comparable))
     # The record stays, since it knows what files call this series.
     record.undone, record.rows_before = True, b""
     if not record.created_series:

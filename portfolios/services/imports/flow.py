@@ -18,12 +18,12 @@ from portfolios.notes import Note
 from portfolios.readers import read
 from portfolios.readers.reading import Answers, Reading, SeriesReading
 from portfolios.refusal import Unanswerable
-from portfolios.services.import_hints import with_hints
-from portfolios.services.import_matching import Shelf, fits, folded, rows_by_series
-from portfolios.services.import_plan import Plan, Step, Target
-from portfolios.services.import_steps import new_series, work_out
-from portfolios.services.import_undo import record_import
-from portfolios.services.observations import NO_ROWS, _apply
+from portfolios.services.imports.hints import with_hints
+from portfolios.services.imports.matching import Shelf, fits, folded, rows_by_series
+from portfolios.services.imports.plan import Plan, Step, Target
+from portfolios.services.imports.steps import new_series, work_out
+from portfolios.services.imports.undo import record_import
+from portfolios.services.observations import NO_ROWS, apply_change
 
 SHORT_TABLE_BYTES = 200_000
 
@@ -130,7 +130,7 @@ def apply_import(plan: Plan, filename: str = "", batch: UUID | None = None) -> P
                 setattr(step.series, name, value)
             if step.updates:
                 step.series.save(update_fields=list(step.updates))
-            _apply(step.series, step.change)
+            apply_change(step.series, step.change)
     return current
 
 

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from portfolios.models import Upload, User
 from portfolios.readers import MAX_BYTES
-from portfolios.services.import_plan import Plan
-from portfolios.services.imports import apply_import
+from portfolios.services.imports.flow import apply_import
+from portfolios.services.imports.plan import Plan
 
 KEPT_FOR = timedelta(hours=6)
 KEPT_PER_USER = 5

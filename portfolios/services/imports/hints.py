@@ -10,7 +10,7 @@ from portfolios.models import Series
 from portfolios.notes import Note
 from portfolios.periods import Frequency, Kind
 from portfolios.readers.reading import Answers, Reading, Unreadable
-from portfolios.services.import_matching import Shelf
+from portfolios.services.imports.matching import Shelf
 
 
 def with_hints(

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from portfolios.readers.summary import as_json
-from portfolios.services.import_plan import Plan, Step
+from portfolios.services.imports.plan import Plan, Step
 
 
 def plan_as_json(plan: Plan, *, observations: bool) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""From a reading to stored data. `flow` is the way in."""

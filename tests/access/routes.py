@@ -1,0 +1,85 @@
+"""Every route by name, and who it is for. A new route must be added here."""
+
+from django.urls import URLResolver, get_resolver
+
+# For anyone.
+PUBLIC = ["healthz", "schema", "api-docs", "account_login", "account_signup"]
+# Steps of signing in and of changing an account. They show nothing of anyone else's.
+ACCOUNT = {
+    **{
+        f"account_{step}": ()
+        for step in (
+            *("logout", "inactive", "email", "email_verification_sent", "confirm_login_code"),
+            *("reauthenticate", "request_reauthentication_code", "confirm_reauthentication_code"),
+            *("change_password", "set_password", "reset_password", "reset_password_done"),
+            "reset_password_from_key_done",
+        )
+    },
+    "account_confirm_email": ("key",),
+    "account_reset_password_from_key": ("1", "key"),
+}
+
+SERIES = {
+    name.replace("_", "-"): name
+    for name in ("fund", "benchmark", "rate", "factor", "exchange_rate")
+}
+REPORTS = ["analysis", "history", "growth"]
+
+# For whoever is signed in, showing what is theirs. With their arguments, if they take any.
+SIGNED_IN = {
+    **dict.fromkeys(["dashboard", "funds", "calculator", "market-data", "series-search"], ()),
+    **dict.fromkeys(["import", "import-undo", "settings", "token-new", "portfolio-new"], ()),
+    "series-new": ("fund",),
+    **dict.fromkeys(
+        ["api-root", "api-me", "api-calculator", "api-imports", "api-imports-undo"], ()
+    ),
+    **{f"api-{noun}-list": () for noun in [*SERIES, "portfolio"]},
+}
+
+# For the owner of the things that their arguments name.
+PRIVATE = {
+    "fund": ("fund",),
+    "portfolio": ("portfolio",),
+    "import-preview": ("upload",),
+    "token-revoke": ("token",),
+    **{f"series-{page}": ("fund",) for page in ("edit", "delete", "data", "clear")},
+    **{f"portfolio-{page}": ("portfolio",) for page in ("edit", "delete")},
+    "api-portfolio-detail": ("portfolio",),
+    "api-rate-yields": ("rate",),
+    **{
+        f"api-{noun}-{end}": (kind,)
+        for noun, kind in SERIES.items()
+        for end in ("detail", "prices")
+    },
+    **{f"api-{noun}-returns": (noun,) for noun in SERIES if noun != "exchange-rate"},
+    **{f"api-{noun}-{report}": (noun,) for noun in ("fund", "portfolio") for report in REPORTS},
+}
+
+# The thing of the owner's that each admin model's pages are tried on.
+ADMIN_MODELS = {
+    "portfolios_fund": "fund",
+    "portfolios_benchmark": "benchmark",
+    "portfolios_riskfreerate": "rate",
+    "portfolios_factor": "factor",
+    "portfolios_exchangerate": "exchange_rate",
+    "portfolios_portfolio": "portfolio",
+    "portfolios_sitedefaults": "user",
+    "portfolios_user": "user",
+    "portfolios_apitoken": "token",
+    "analytics_storedhistory": "history",
+    "auth_user": "user",
+}
+ADMIN_SITE = [
+    *("index", "login", "logout", "password_change", "password_change_done"),
+    *("autocomplete", "jsi18n", "suggestions", "app_list"),
+]
+
+
+def all_routes(patterns=None, namespace=""):
+    """Each route's name and the names of its arguments."""
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            inner = f"{pattern.namespace}:" if pattern.namespace else namespace
+            yield from all_routes(pattern.url_patterns, inner)
+        elif pattern.name or not namespace:  # the admin's nameless routes only redirect
+            yield f"{namespace}{pattern.name}", list(pattern.pattern.regex.groupindex)
