@@ -1,7 +1,7 @@
 """Figures as text. What is undefined is a dash, never a zero. No Django."""
 
 import math
-from decimal import Decimal
+from decimal import Context, Decimal
 
 DASH = "–"
 Figure = float | Decimal | None
@@ -19,6 +19,11 @@ def number(value: Figure, places: int = 2, *, signed: bool = False) -> str:
 def percent(fraction: Figure, places: int = 1, *, signed: bool = False) -> str:
     text = number(None if fraction is None else fraction * 100, places, signed=signed)
     return text if text == DASH else f"{text}%"
+
+
+def plain(number: Decimal | float) -> str:
+    """Every digit, without an exponent or trailing zeros."""
+    return f"{Decimal(str(number)).normalize(Context(prec=60)):f}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,12 +3,13 @@
 import numpy as np
 from rest_framework.test import APIClient
 
-from portfolios.models import Fund, Holding, Portfolio, User
+from portfolios.models import Fund, Holding, Portfolio, Transaction, User
 from portfolios.periods import Frequency, Kind
 from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.tokens import create_token
+from portfolios.services.transactions import add_transactions
 
 PASSWORD = "a long test password"
 
@@ -54,3 +55,17 @@ def api_client(user, **token_options):
     _, secret = create_token(user, "test", **token_options)
     client.credentials(HTTP_AUTHORIZATION=f"Bearer {secret}")
     return client
+
+
+def transactions(*lines):
+    """Each line is (date, type, fund or None, fields), with numbers as anything."""
+    return [
+        Transaction(date=day, type=kind, fund=fund, **fields) for day, kind, fund, fields in lines
+    ]
+
+
+def make_ledger(owner, *lines, name="Ledger", **fields):
+    portfolio = save_portfolio(Portfolio(owner=owner, name=name, kind="ledger", **fields))
+    add_transactions(portfolio, transactions(*lines))
+    portfolio.refresh_from_db()
+    return portfolio

@@ -7,6 +7,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from portfolios.display import plain
+
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -31,11 +33,6 @@ def parse_number(text: str, *, percent: bool = False) -> Decimal:
     if len(digits) > 50 or not _PLAIN.fullmatch(digits):
         raise ValidationError("Enter a number, such as 12.5.")
     return Decimal(digits)
-
-
-def plain(number: Decimal | float) -> str:
-    """Every digit, without an exponent or trailing zeros."""
-    return f"{Decimal(str(number)).normalize():f}"
 
 
 class NumberField(forms.Field):

@@ -11,6 +11,7 @@ from portfolios.models.series import (
     Series,
 )
 from portfolios.models.tokens import ApiToken
+from portfolios.models.transactions import Transaction
 from portfolios.models.users import SiteDefaults, User
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Role",
     "Series",
     "SiteDefaults",
+    "Transaction",
     "Upload",
     "User",
 ]

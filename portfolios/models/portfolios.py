@@ -13,6 +13,7 @@ from portfolios.models.series import Series
 class Portfolio(Revised):
     class Kind(models.TextChoices):
         ALLOCATION = "allocation"
+        LEDGER = "ledger"
 
     class Rebalance(models.TextChoices):
         MONTHLY = "monthly"
@@ -41,7 +42,9 @@ class Portfolio(Revised):
         default=Rebalance.MONTHLY,
         help_text="How often holdings are traded back to their weights.",
     )
-    track_cash = models.BooleanField(default=False)
+    track_cash = models.BooleanField(
+        default=False, help_text="For a ledger: count uninvested cash as part of the portfolio."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = RevisedQuerySet.as_manager()
@@ -55,8 +58,15 @@ class Portfolio(Revised):
     def get_absolute_url(self) -> str:
         return reverse("portfolio", args=[self.pk])
 
+    @property
+    def is_ledger(self) -> bool:
+        return self.kind == self.Kind.LEDGER
+
     def clean(self) -> None:
         check_references(self, self.owner_id, benchmark=INVESTABLE, risk_free=RISK_FREE)
+        if self.pk and (self.holdings if self.is_ledger else self.transactions).exists():
+            other = "holdings" if self.is_ledger else "transactions"
+            raise ValidationError({"kind": f"Its kind cannot change while it has {other}."})
         if self.currency in MINOR_UNITS:
             raise ValidationError({"currency": f"Use {MINOR_UNITS[self.currency]} here."})
 

@@ -18,7 +18,11 @@ WEIGHT_TOLERANCE = 1.5e-6
 @transaction.atomic
 def save_portfolio(portfolio: Portfolio, holdings: Sequence[Holding] | None = None) -> Portfolio:
     """Store a portfolio. `holdings`, unsaved, replace all it has; None leaves them alone."""
+    if portfolio.pk and not Portfolio.objects.select_for_update().filter(pk=portfolio.pk):
+        raise ValidationError(f"{portfolio.name} has been deleted.")
     portfolio.full_clean()
+    if holdings and portfolio.is_ledger:
+        raise ValidationError({"holdings": "A ledger has transactions, not weights."})
     if holdings is not None:
         check_holdings(holdings, portfolio.owner_id)
     portfolio.save()

@@ -1,0 +1,149 @@
+"""A ledger's entries, and the replay of the units that they add up to. No Django."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Context, Decimal
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from portfolios.display import plain
+from portfolios.rows import Rows
+
+ZERO = Decimal(0)
+# Units and money are kept to ten places.
+STEP = Decimal("1e-10")
+# A broker may book a split this many days from the day on which the price shows it.
+SAME_SPLIT_WITHIN = 10
+_WIDE = Context(prec=60)
+
+
+class Type(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+    DIVIDEND = "dividend"
+    INTEREST = "interest"
+    FEE = "fee"
+    TAX = "tax"
+    DEPOSIT = "deposit"
+    WITHDRAWAL = "withdrawal"
+    SPLIT = "split"
+    TRANSFER_IN = "transfer_in"
+    TRANSFER_OUT = "transfer_out"
+
+
+ACQUISITIONS = frozenset({Type.BUY, Type.TRANSFER_IN})
+DISPOSALS = frozenset({Type.SELL, Type.TRANSFER_OUT})
+TRADES = ACQUISITIONS | DISPOSALS
+TRANSFERS = frozenset({Type.TRANSFER_IN, Type.TRANSFER_OUT})
+INCOME = frozenset({Type.DIVIDEND, Type.INTEREST})
+CHARGES = frozenset({Type.FEE, Type.TAX})
+PAYMENTS = frozenset({Type.DEPOSIT, Type.WITHDRAWAL})
+
+
+def fields_of(kind: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """What a type of transaction needs, and what else it may have."""
+    if kind in TRANSFERS:
+        return ("fund", "units"), ("price", "fee")
+    if kind in TRADES:
+        return ("fund", "units", "price"), ("fee",)
+    if kind == Type.SPLIT:
+        return ("fund", "ratio"), ()
+    return ("amount",), ("fee",) if kind in PAYMENTS else ("fund", "fee")
+
+
+class Entry(NamedTuple):
+    """A transaction. `id` gives the order of entry, and `fund` is a series' id."""
+
+    id: int
+    date: date
+    type: str
+    fund: int | None = None
+    units: Decimal | None = None
+    price: Decimal | None = None
+    amount: Decimal | None = None
+    fee: Decimal | None = None
+    ratio: Decimal | None = None
+    currency: str = ""
+
+
+@dataclass(frozen=True)
+class Split:
+    """`ratio` new units for each old one, from the start of `date`."""
+
+    date: date
+    ratio: Fraction
+    # The same split in the fund's stored prices, if it is there.
+    stored_date: date | None = None
+    stored_ratio: float | None = None
+
+
+class Oversold(Exception):
+    def __init__(self, entry: Entry, held: Decimal) -> None:
+        super().__init__(entry, held)
+        self.entry, self.held = entry, held
+
+    def describe(self, fund_name: str) -> str:
+        verb = "sold" if self.entry.type == Type.SELL else "transferred out"
+        return (
+            f"On {self.entry.date}, {plain(self.entry.units or ZERO)} units of {fund_name} would "
+            f"be {verb}, with only {plain(self.held)} held."
+        )
+
+
+def rounded(number: Decimal) -> Decimal:
+    return number.quantize(STEP, context=_WIDE)
+
+
+def exact_ratio(ratio: Decimal | float) -> Fraction:
+    """0.333333 stands for a third, so that 300 units become 100 and not 99.9999."""
+    given = Fraction(str(ratio))
+    simple = given.limit_denominator(1000)
+    return simple if abs(simple - given) <= given / 200_000 else given
+
+
+def splits_of(entries: Iterable[Entry], prices: Rows | None) -> list[Split]:
+    """One fund's splits in date order. One that is in both ledger and prices is the ledger's."""
+    stored: dict[date, float] = {}
+    if prices is not None:
+        marked = ~np.isnan(prices.split) & (prices.split != 1)
+        stored = dict(zip(prices.date[marked].tolist(), prices.split[marked].tolist(), strict=True))
+    splits = []
+    for entry in entries:
+        if entry.ratio is not None:
+            near = min(stored, key=lambda day: abs(day - entry.date), default=None)
+            if near and abs(near - entry.date).days <= SAME_SPLIT_WITHIN:
+                splits.append(Split(entry.date, exact_ratio(entry.ratio), near, stored.pop(near)))
+            else:
+                splits.append(Split(entry.date, exact_ratio(entry.ratio)))
+    splits += [Split(day, exact_ratio(ratio), day, ratio) for day, ratio in stored.items()]
+    return sorted(splits, key=lambda split: split.date)
+
+
+def replay(
+    entries: Iterable[Entry], splits: Sequence[Split]
+) -> Iterator[tuple[Entry | Split, Decimal]]:
+    """One fund's splits and trades, each with the units held after it. Raises Oversold.
+
+    A day's splits come first and its sales last, since statements list a day in any order.
+    """
+    events: list[tuple[date, int, int, Entry | Split]] = [
+        (entry.date, 1 + (entry.type in DISPOSALS), entry.id, entry)
+        for entry in entries
+        if entry.type in TRADES
+    ]
+    events += [(split.date, 0, place, split) for place, split in enumerate(splits)]
+    held = ZERO
+    for *_, event in sorted(events, key=lambda event: event[:3]):
+        if isinstance(event, Split):
+            held = rounded(held * event.ratio.numerator / event.ratio.denominator)
+        elif event.type in ACQUISITIONS:
+            held += event.units or ZERO
+        elif (event.units or ZERO) > held:
+            raise Oversold(event, held)
+        else:
+            held -= event.units or ZERO
+        yield event, held

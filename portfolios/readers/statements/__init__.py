@@ -1,0 +1,1 @@
+"""Read transactions from brokers' statements and other trackers' exports. No Django."""

@@ -1,0 +1,91 @@
+"""What the reader of transaction files is told, and what it answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from portfolios.ledger import Type
+from portfolios.notes import Note
+from portfolios.readers.reading import Choice, SkippedRow
+
+# What a column can be mapped to, besides nothing.
+COLUMN_ROLES = (
+    *("date", "type", "symbol", "isin", "name", "units", "price", "amount"),
+    *("fee", "tax", "currency", "ratio", "external_id", "note"),
+)
+# What a type word can be mapped to, besides a Type.
+SKIP = "skip"
+
+
+@dataclass(frozen=True)
+class Mappings:
+    """The user's word on a layout, which overrides what the reader would infer."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # header: a role, or "" for none
+    types: Mapping[str, str] = field(default_factory=dict)  # type word: a Type, or SKIP
+    skipped_lines: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Security:
+    symbol: str = ""
+    isin: str = ""
+    cusip: str = ""
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.symbol or self.isin or self.cusip or self.name
+
+
+@dataclass(frozen=True)
+class Line:
+    """One transaction, with the fields that `ledger.fields_of` allows. A row may give several."""
+
+    line: int
+    date: date
+    type: Type
+    security: Security | None = None
+    units: Decimal | None = None
+    price: Decimal | None = None
+    amount: Decimal | None = None
+    fee: Decimal | None = None
+    ratio: Decimal | None = None
+    # A split stated as a change in units, negative for a reverse one. Its ratio is then None,
+    # and depends on what the ledger held.
+    units_added: Decimal | None = None
+    currency: str = ""
+    external_id: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A row that needs the user's word. With a `word`, mapping that word settles it."""
+
+    line: int
+    text: str
+    reason: str
+    word: str = ""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Every row of the file is in `lines`, `unread` or `skipped`. Lines are oldest first."""
+
+    layout: str = ""  # the same for all files of one kind, so that mappings can be remembered
+    columns: Mapping[str, str] = field(default_factory=dict)  # every header, and its role
+    examples: Mapping[str, str] = field(default_factory=dict)  # a value under each header
+    types: Mapping[str, str] = field(default_factory=dict)  # every type word; "" if unknown
+    lines: list[Line] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
+    skipped: list[SkippedRow] = field(default_factory=list)
+    # What the file says is held at its end, where it says so.
+    stated_positions: Mapping[Security, Decimal] = field(default_factory=dict)
+    choices: list[Choice] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def questions(self) -> list[Choice]:
+        return [choice for choice in self.choices if choice.chosen is None]

@@ -1,0 +1,131 @@
+"""Every write to a ledger: all or nothing, and never leaving a sale of more than is held."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+
+from portfolios import ledger
+from portfolios.errors import BadRows
+from portfolios.ledger import Entry, Oversold
+from portfolios.models import PackedRows, Portfolio, Series, Transaction
+from portfolios.periods import Kind
+from portfolios.rows import Rows
+
+MAX_TRANSACTIONS = 250_000
+# Entries that are not stored yet are numbered from here, after all that are.
+UNSTORED = 2**62
+
+
+@transaction.atomic
+def add_transactions(portfolio: Portfolio, new: Sequence[Transaction]) -> list[Transaction]:
+    """Store them in this order. One whose external id is known is passed over.
+
+    Returns those that were added. Raises BadRows, named `transactions`.
+    """
+    lock_ledger(portfolio)
+    for one in new:
+        one.portfolio = portfolio
+    if faults := [(at, *fault) for at, one in enumerate(new) for fault in one.settle().items()]:
+        raise BadRows("transactions", faults)
+
+    stored = portfolio.transactions.order_by()
+    seen = set()
+    if any(one.external_id for one in new):
+        seen = set(stored.exclude(external_id="").values_list("external_id", flat=True))
+    fresh: dict[int, Transaction] = {}
+    for position, one in enumerate(new):
+        if not (one.external_id and one.external_id in seen):
+            seen.add(one.external_id)
+            fresh[position] = one
+    if stored.count() + len(fresh) > MAX_TRANSACTIONS:
+        raise ValidationError(f"A ledger can have {MAX_TRANSACTIONS:,} transactions.")
+
+    # A purchase cannot cause an oversale, and must stay possible as the way to mend one.
+    lowering = (*ledger.DISPOSALS, ledger.Type.SPLIT)
+    suspects = {one.fund_id: at for at, one in reversed(fresh.items()) if one.type in lowering}
+    entries = [one.entry(UNSTORED + position) for position, one in fresh.items()]
+    for fund, oversold in oversales(portfolio, suspects, entries).items():
+        # The sale that fails may be a stored one, which a new and earlier one has starved.
+        position = oversold.entry.id - UNSTORED
+        if position < 0:
+            position = suspects[fund.pk]
+        field = "ratio" if new[position].ratio else "units"
+        faults.append((position, field, oversold.describe(fund.name)))
+    if faults:
+        raise BadRows("transactions", faults)
+    return Transaction.objects.bulk_create(fresh.values(), batch_size=2000) if fresh else []
+
+
+@transaction.atomic
+def update_transaction(changed: Transaction) -> Transaction:
+    """Store the edits made to one. Raises ValidationError by field."""
+    portfolio = changed.portfolio
+    lock_ledger(portfolio)
+    before = portfolio.transactions.filter(pk=changed.pk).first()
+    if before is None:
+        raise ValidationError("This transaction has been deleted.")
+    faults = changed.settle()
+    twins = portfolio.transactions.filter(external_id=changed.external_id).exclude(pk=changed.pk)
+    if changed.external_id and twins.exists():
+        faults["external_id"] = "Another transaction has this id."
+    if faults:
+        raise ValidationError(faults)
+    changed.save()
+    _refuse_oversale(
+        portfolio, {before.fund_id, changed.fund_id}, "units" if changed.units else None
+    )
+    return changed
+
+
+@transaction.atomic
+def delete_transactions(portfolio: Portfolio, doomed: QuerySet[Transaction]) -> int:
+    lock_ledger(portfolio)
+    doomed = doomed.filter(portfolio=portfolio).order_by()
+    risky = doomed.filter(type__in=[*ledger.ACQUISITIONS, ledger.Type.SPLIT])
+    funds = set(risky.values_list("fund", flat=True))
+    count, _ = doomed.delete()
+    _refuse_oversale(portfolio, funds, None)
+    return count
+
+
+def lock_ledger(portfolio: Portfolio) -> None:
+    """Make other writers to this ledger wait until the transaction ends."""
+    found = Portfolio.objects.select_for_update().filter(pk=portfolio.pk).order_by()
+    kind = found.values_list("kind", flat=True).first()
+    if kind is None:
+        raise ValidationError(f"{portfolio.name} has been deleted.")
+    if kind != Portfolio.Kind.LEDGER:
+        raise ValidationError(f"{portfolio.name} is an allocation. Only a ledger has transactions.")
+
+
+def oversales(
+    portfolio: Portfolio, funds: Iterable[int | None], unstored: Sequence[Entry] = ()
+) -> dict[Series, Oversold]:
+    """Of these funds, each one's first sale of more than is held, counting `unstored` too."""
+    ids = {pk for pk in funds if pk is not None}
+    if not ids:
+        return {}
+    by_fund: dict[int | None, list[Entry]] = defaultdict(list)
+    for entry in [*portfolio.transactions.filter(fund__in=ids).entries(), *unstored]:
+        by_fund[entry.fund].append(entry)
+    prices = stored_prices(ids)
+    found = {}
+    for pk in ids:
+        try:
+            list(ledger.replay(by_fund[pk], ledger.splits_of(by_fund[pk], prices.get(pk))))
+        except Oversold as oversold:
+            found[pk] = oversold
+    return {fund: found[fund.pk] for fund in Series.objects.filter(pk__in=found)} if found else {}
+
+
+def stored_prices(funds: Iterable[int]) -> dict[int, Rows]:
+    packed = PackedRows.objects.filter(series__in=funds, series__kind=Kind.PRICE)
+    return {pk: Rows.unpack(content) for pk, content in packed.values_list("series", "content")}
+
+
+def _refuse_oversale(portfolio: Portfolio, funds: Iterable[int | None], field: str | None) -> None:
+    if messages := [one.describe(fund.name) for fund, one in oversales(portfolio, funds).items()]:
+        raise ValidationError({field: list(messages)} if field else list(messages))
