@@ -8,6 +8,7 @@ from portfolios.views import (
     search,
     series,
     series_data,
+    transactions,
 )
 
 urlpatterns = [
@@ -28,4 +29,5 @@ urlpatterns = [
     path("portfolios/new/", portfolios.portfolio_new, name="portfolio-new"),
     path("portfolios/<int:pk>/edit/", portfolios.portfolio_edit, name="portfolio-edit"),
     path("portfolios/<int:pk>/delete/", portfolios.portfolio_delete, name="portfolio-delete"),
+    path("portfolios/<int:pk>/transactions/", transactions.transactions, name="transactions"),
 ]
