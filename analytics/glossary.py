@@ -22,4 +22,8 @@ GLOSSARY = {
     "bear_beta": "Beta when the benchmark trailed the risk-free rate.",
     "up_capture": "The share of the benchmark's gains that it made.",
     "down_capture": "The share of the benchmark's losses that it took.",
+    "gain": "Value, plus what you took out, less what you put in.",
+    "twr": "How the investments did, whenever you added or took out money.",
+    "irr": "How your money did, timing included, per year.",
+    "alpha_in_money": "What you have beyond a mix of benchmark and cash with the same beta.",
 }

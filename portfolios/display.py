@@ -1,6 +1,7 @@
 """Figures as text. What is undefined is a dash, never a zero. No Django."""
 
 import math
+from collections.abc import Sequence
 from decimal import Context, Decimal
 
 DASH = "–"
@@ -28,3 +29,8 @@ def plain(number: Decimal | float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -96,6 +96,11 @@ def benchmark_category(recipe: Recipe) -> str:
     return recipe.category if recipe.category in INDEXES else "US large-cap"
 
 
+def _draws(name: str, count: int) -> Floats:
+    # RandomState, unlike Generator, promises the same stream in every NumPy release.
+    return np.random.RandomState([SEED, zlib.crc32(name.encode())]).standard_normal(count)
+
+
 class Market:
     """Monthly, up to the month before `today`. A later day extends it and changes nothing."""
 
@@ -112,9 +117,7 @@ class Market:
         self.market = np.where(stormy, -0.012, 0.0105) + storms * self.noise("market", 0.115)
 
     def noise(self, name: str, yearly_volatility: float) -> Floats:
-        # RandomState, unlike Generator, promises the same stream in every NumPy release.
-        draws = np.random.RandomState([SEED, zlib.crc32(name.encode())]).standard_normal
-        return draws(self.months.size) * yearly_volatility / np.sqrt(12)
+        return _draws(name, self.months.size) * yearly_volatility / np.sqrt(12)
 
     def index_excess(self, category: str) -> Floats:
         name, loading, volatility = INDEXES[category]
@@ -123,11 +126,27 @@ class Market:
     def index(self, category: str) -> Floats:
         return np.round(self.risk_free + self.index_excess(category), 6)
 
-    def fund(self, recipe: Recipe) -> tuple[Days, Floats]:
+    def fund(self, recipe: Recipe) -> Floats:
+        """Its returns from its first year on."""
         beta = np.where(
             self.months < BETA_SHIFT_MONTH, recipe.beta, recipe.later_beta or recipe.beta
         )
         excess = recipe.alpha / 12 + beta * self.index_excess(benchmark_category(recipe))
         returns = np.round(self.risk_free + excess + self.noise(recipe.name, recipe.noise), 6)
-        alive = self.months >= np.datetime64(f"{recipe.first_year}-01")
-        return self.dates[alive], returns[alive]
+        return returns[self.months >= np.datetime64(f"{recipe.first_year}-01")]
+
+    def daily_prices(self, name: str, returns: Floats) -> tuple[Days, Floats, Floats]:
+        """Weekdays, closes and distributions that compound to these monthly returns.
+
+        It pays 0.4% on the tenth weekday of each quarter's last month.
+        """
+        days = np.arange(FIRST_MONTH.astype("datetime64[D]"), self.dates[-1] + 1)
+        days = days[np.is_busday(days)]
+        month = (days.astype("datetime64[M]") - FIRST_MONTH).astype(int)
+        length = np.bincount(month)
+        wiggle = 0.007 * _draws("daily", days.size) + 0.002 * _draws(f"daily {name}", days.size)
+        drift = (np.log1p(returns) - np.bincount(month, wiggle)) / length
+        level = 50 * np.exp(np.cumsum(wiggle + drift[month]))
+        pays = (np.arange(days.size) - (np.cumsum(length) - length)[month] == 9) & (month % 3 == 2)
+        closes = level * np.cumprod(np.where(pays, 1 / 1.004, 1))
+        return days, np.round(closes, 4), np.where(pays, np.round(closes * 0.004, 4), np.nan)

@@ -7,6 +7,7 @@ from pytest import approx
 from analytics.reports.analysis import analysis
 from analytics.reports.history import history
 from analytics.reports.options import Options
+from analytics.reports.performance import performance
 from analytics.reports.study import study_of
 from portfolios.models import Fund, Series, SiteDefaults
 from portfolios.services.demo import add_demo, simulated_name
@@ -22,7 +23,12 @@ def test_the_demo(user, pages):
     assert (Fund.objects.count(), user.portfolios.filter(kind="allocation").count()) == (40, 3)
     assert all("(simulated)" in one.name for one in [*Series.objects.all(), *user.portfolios.all()])
     last_month = date.fromordinal(timezone.localdate().replace(day=1).toordinal() - 1)
-    assert set(Series.objects.values_list("last_date", flat=True)) == {last_month}
+    assert {one.last_date.replace(day=1) for one in Series.objects.all()} == {
+        last_month.replace(day=1)
+    }
+    ledger = study_of(user, user.portfolios.get(kind="ledger"), Options())
+    assert performance(ledger).alpha_in_money > 0
+    assert [note.code for note in analysis(ledger).notes] == ["simulated"]
     assert SiteDefaults.current().benchmark is None
     assert all(line.report for line in pages.get("/").context["dashboard"].lines)
 
@@ -38,6 +44,6 @@ def test_the_demo(user, pages):
 
 
 def test_a_later_month_extends_the_simulation_and_changes_nothing():
-    _, earlier = Market(date(2025, 1, 1)).fund(RECIPES[1])
-    _, later = Market(date(2025, 6, 1)).fund(RECIPES[1])
+    earlier = Market(date(2025, 1, 1)).fund(RECIPES[1])
+    later = Market(date(2025, 6, 1)).fund(RECIPES[1])
     assert np.array_equal(later[:-5], earlier)

@@ -14,8 +14,8 @@ from rest_framework.response import Response
 
 from analytics.api.queries import ReportQuery
 from analytics.api.shapes import as_json, as_table, schema_of
-from analytics.reports.caching import report_key
-from analytics.reports.study import study_of
+from analytics.reports.caching import digest, report_key
+from analytics.reports.study import Study, study_of
 from analytics.subjects import find_subject
 from portfolios.access import signed_in
 from portfolios.api.errors import UnanswerableSerializer
@@ -33,6 +33,13 @@ class Report:
     query: type[ReportQuery] = ReportQuery
     tables: tuple[str, ...] = (SUMMARY,)
     subjects: tuple[str, ...] = ("fund", "portfolio")
+    # For a report with other inputs than its study's. Takes what `compute` takes.
+    key: Callable[..., str] | None = None
+
+    def etag(self, study: Study, extras: dict[str, Any]) -> str:
+        if self.key:
+            return digest(self.name, self.key(study, **extras))
+        return report_key(study, self.name, study.options.window, extras)
 
 
 def replies(shape: type) -> dict[Any, Any]:
@@ -94,7 +101,7 @@ def _view(report: Report, noun: str) -> type[OffersTables]:
             extras = query.extras()
             return answer(
                 request,
-                report_key(study, report.name, study.options.window, extras),
+                report.etag(study, extras),
                 lambda: report.compute(study, **extras),
                 report.tables,
                 f"{subject.name} {report.name}",

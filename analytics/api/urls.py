@@ -6,6 +6,7 @@ from analytics.api.reports import SUMMARY, Report, routes
 from analytics.reports.analysis import analysis
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
+from analytics.reports.performance import money_key, performance, value_history
 
 REPORTS = [
     Report(
@@ -16,6 +17,22 @@ REPORTS = [
     ),
     Report("history", "Alpha and beta over time", history, HistoryQuery, tables=("points",)),
     Report("growth", "Returns, growth and drawdown by period", growth_report, tables=("points",)),
+    Report(
+        "performance",
+        "A ledger's value, gain, returns and positions",
+        performance,
+        tables=("positions", SUMMARY),
+        subjects=("portfolio",),
+        key=money_key,
+    ),
+    Report(
+        "value",
+        "A ledger's value day by day",
+        value_history,
+        tables=("points",),
+        subjects=("portfolio",),
+        key=money_key,
+    ),
 ]
 
 urlpatterns = [

@@ -16,7 +16,7 @@ from portfolios.refusal import Unanswerable
 
 @dataclass(frozen=True)
 class Contribution:
-    fund: int
+    fund: int | None  # None for a ledger's cash, and costs that belong to no fund
     name: str
     average_weight: float
     alpha: float | None
@@ -70,12 +70,18 @@ def _compute(study: Study) -> Analysis:
         figures=figures,
         assessment=assessment,
         notes=notes,
-        contributions=[
-            Contribution(fund.pk, fund.name, share.average_weight, share.alpha, share.beta)
-            for fund, share in zip(study.members, shares_of(sample), strict=False)
-        ],
+        contributions=_contributions(study),
         trailing=[_trailing(study, period, years) for period, years in PERIOD_YEARS.items()],
     )
+
+
+def _contributions(study: Study) -> list[Contribution]:
+    parts = [*((fund.pk, fund.name) for fund in study.members), (None, "Cash and account costs")]
+    return [
+        Contribution(*part, share.average_weight, share.alpha, share.beta)
+        for part, share in zip(parts, shares_of(study.sample), strict=False)
+        if part[0] or share.average_weight or share.alpha
+    ]
 
 
 def _trailing(study: Study, period: str, years: int | None) -> Trailing:

@@ -7,12 +7,13 @@ from datetime import date
 from analytics.core.alignment import Sample
 from analytics.reports.study import Study
 from portfolios.currencies import major_unit
-from portfolios.display import percent
+from portfolios.display import listed, percent
 from portfolios.models import Series
 from portfolios.notes import Note
 
 # With one of these, the assessment is provisional.
 PROVISIONAL_CODES = {"no_risk_free", "risk_free_currency"}
+SIMULATED = Note("simulated", "This rests on simulated data, not on real markets.")
 
 _MARKS = {
     "market_neutral": "market-neutral",
@@ -31,15 +32,15 @@ class Basis:
     frequency: str
     currency: str
     errors: str
-    benchmark: int
-    benchmark_name: str
+    benchmark: int | None
+    benchmark_name: str | None
     risk_free: int | None
     risk_free_rate: float | None
     risk_free_name: str
 
 
 def basis_of(study: Study, sample: Sample) -> Basis:
-    constant = study.options.risk_free_rate
+    constant, benchmark = study.options.risk_free_rate, study.benchmark_in_use
     if study.risk_free:
         risk_free_name = study.risk_free.name
     else:
@@ -52,8 +53,8 @@ def basis_of(study: Study, sample: Sample) -> Basis:
         frequency=study.frequency.value,
         currency=study.currency,
         errors=study.options.errors.value,
-        benchmark=study.benchmark.pk,
-        benchmark_name=study.benchmark.name,
+        benchmark=benchmark and benchmark.pk,
+        benchmark_name=benchmark and benchmark.name,
         risk_free=study.risk_free.pk if study.risk_free else None,
         risk_free_rate=constant,
         risk_free_name=risk_free_name,
@@ -65,8 +66,7 @@ def notes_of(study: Study, sample: Sample) -> list[Note]:
 
 
 def _names(series: list[Series]) -> str:
-    more = f" and {len(series) - 3} more" if len(series) > 3 else ""
-    return ", ".join(one.name for one in series[:3]) + more
+    return listed([one.name for one in series])
 
 
 def _risk_free_notes(study: Study) -> Iterator[Note]:
@@ -86,7 +86,22 @@ def _risk_free_notes(study: Study) -> Iterator[Note]:
 
 
 def _input_notes(study: Study) -> Iterator[Note]:
-    members, benchmark = study.members, study.benchmark
+    members, benchmark = study.members, study.benchmark_in_use
+    if benchmark:
+        yield from _benchmark_notes(members, benchmark)
+    # A ledger has its dividends as transactions, whatever the prices leave out.
+    if not study.source.has_own_income and (bare := [one for one in members if one.price_only]):
+        message = f"Any dividends of {_names(bare)} are left out, which understates alpha."
+        yield Note("price_only_fund", message)
+    priced = [*members, *filter(None, [benchmark])]
+    if foreign := [one for one in priced if major_unit(one.currency) != study.currency]:
+        message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."
+        yield Note("converted", message)
+    if any(one.simulated for one in study.inputs):
+        yield SIMULATED
+
+
+def _benchmark_notes(members: list[Series], benchmark: Series) -> Iterator[Note]:
     for mark, words in _MARKS.items():
         if marked := [one for one in members if getattr(one, mark)]:
             message = f"Marked as {words}: {_names(marked)}. Beta says little about such risk."
@@ -104,11 +119,3 @@ def _input_notes(study: Study) -> Iterator[Note]:
             f"{benchmark.name} leaves out dividends, which overstates alpha by about its "
             "dividend yield times beta. Use its total-return version.",
         )
-    if bare := [one for one in members if one.price_only]:
-        message = f"Any dividends of {_names(bare)} are left out, which understates alpha."
-        yield Note("price_only_fund", message)
-    if foreign := [one for one in [*members, benchmark] if study.routes[one.pk]]:
-        message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."
-        yield Note("converted", message)
-    if any(one.simulated for one in study.inputs):
-        yield Note("simulated", "This rests on simulated data, not on real markets.")

@@ -53,7 +53,7 @@ def _still_needed(study: Study) -> Iterator[Series]:
     """What a current report needs. A fund that was sold need not be kept up to date."""
     inputs = attempt(lambda one: one.inputs, study)
     if not isinstance(inputs, Unanswerable):
-        sold = {one.pk for one in study.members} - study.held_now - {study.benchmark.pk}
+        sold = {one.pk for one in study.members} - study.source.held_now - {study.benchmark.pk}
         yield from (one for one in inputs if one.pk not in sold)
 
 

@@ -53,6 +53,9 @@ class Loader:
             raise no_data(series)
         return loaded
 
+    def load_if_any(self, series: Series) -> Loaded | None:
+        return self.load(series) if series.count else None
+
     def track(self, series: Series, frequency: Frequency, through: np.datetime64) -> Track:
         key = (series.pk, frequency, through)
         if key not in self._tracks:
@@ -63,17 +66,22 @@ class Loader:
         loaded = self.load(series)
         return Yields(series.name, loaded.rows.labels(loaded.frequency), loaded.rows.value)
 
-    def _resampled(self, series: Series, frequency: Frequency, through: np.datetime64) -> Track:
+    def own_track(self, series: Series) -> Track:
+        """At the frequency and on the dates that it is stored with."""
         loaded = self.load(series)
-        if frequency.finer_than(loaded.frequency) or loaded.kind is Kind.YIELD:
-            raise Unanswerable("data_changed", f"{series.name} has just been replaced. Try again.")
-        track = track_of(
+        return track_of(
             series.name,
             loaded.rows,
             loaded.kind,
             loaded.frequency,
             split_adjusted=series.split_adjusted,
         )
+
+    def _resampled(self, series: Series, frequency: Frequency, through: np.datetime64) -> Track:
+        loaded = self.load(series)
+        if frequency.finer_than(loaded.frequency) or loaded.kind is Kind.YIELD:
+            raise Unanswerable("data_changed", f"{series.name} has just been replaced. Try again.")
+        track = self.own_track(series)
         if loaded.frequency is Frequency.WEEKLY and frequency.in_months:
             message = (
                 f"{series.name} is weekly, so its {frequency.unit}s end up to six days early, "

@@ -1,36 +1,26 @@
 """A study: one fund or portfolio with every default resolved, ready to be keyed or computed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from django.utils import timezone
 
 from analytics.core.alignment import Aligned, RiskFree, Sample
-from analytics.core.allocation import WeightSet, allocate
-from analytics.core.tracks import Track, converted, resample
-from analytics.reports.exchange import Exchange, Leg
+from analytics.reports.ledger_source import Ledgers, LedgerSource
 from analytics.reports.loading import Loader, no_data
+from analytics.reports.market import Market
 from analytics.reports.options import Options
+from analytics.reports.sources import AllocationSource, Source, Weight
 from portfolios.access import visible_series
-from portfolios.currencies import major_unit
 from portfolios.models import Holding, Portfolio, Series, SiteDefaults, User
-from portfolios.periods import (
-    Frequency,
-    Kind,
-    as_days,
-    coarsest,
-    period_end,
-    previous_period_end,
-)
+from portfolios.periods import Frequency, Kind, as_days, coarsest, period_end, previous_period_end
 from portfolios.refusal import Unanswerable
 
 Subject = Series | Portfolio
-Weight = tuple[int, float, date | None]  # fund, weight, since
 
 
 @dataclass(eq=False)
@@ -38,18 +28,28 @@ class Study:
     """Its properties raise Unanswerable where the data cannot serve."""
 
     subject: Subject
+    source: Source
     options: Options
-    # What it holds. A fund holds itself.
-    members: list[Series]
-    weights: list[Weight]
     chosen_benchmark: Series | None
     risk_free: Series | None
-    exchange: Exchange
-    loader: Loader
+    # Measured against these instead of a benchmark. They are never converted.
+    factors: tuple[Series, ...] = ()
+
+    def but(self, **changes: object) -> "Study":
+        """The same with other fields, sharing all that is loaded."""
+        return replace(self, **changes)  # type: ignore[arg-type]
 
     @property
     def currency(self) -> str:
-        return major_unit(self.subject.currency)
+        return self.source.currency
+
+    @property
+    def members(self) -> list[Series]:
+        return self.source.members
+
+    @property
+    def loader(self) -> Loader:
+        return self.source.market.loader
 
     @property
     def benchmark(self) -> Series:
@@ -59,29 +59,18 @@ class Study:
         return self.chosen_benchmark
 
     @property
-    def held_now(self) -> set[int]:
-        """The ids of the members in the latest set of weights."""
-        return {fund for fund, _, since in self.weights if since == self.weights[-1][2]}
-
-    @cached_property
-    def routes(self) -> dict[int, tuple[Leg, ...]]:
-        """The exchange rates that each series needs. The risk-free rate is never converted."""
-        return {
-            one.pk: self.exchange.route(one.currency, self.currency, one.name)
-            for one in [*self.members, self.benchmark]
-        }
+    def benchmark_in_use(self) -> Series | None:
+        return None if self.factors else self.benchmark
 
     @cached_property
     def inputs(self) -> list[Series]:
         """Every series whose rows the result depends on."""
-        if not self.members:
-            raise Unanswerable("no_holdings", f"{self.subject.name} has no holdings yet.")
-        if empty := [one for one in self.members if not one.count]:
-            raise no_data(empty[0])  # a better first word than that a benchmark is missing
-        rates = [leg.rate for route in self.routes.values() for leg in route]
-        inputs = [*self.members, self.benchmark, *filter(None, [self.risk_free]), *rates]
+        inputs = [*self.source.inputs, *self.factors, *filter(None, [self.risk_free])]
+        if benchmark := self.benchmark_in_use:
+            inputs += [benchmark, *self.source.market.rates_for([benchmark], self.currency)]
         if empty := [one for one in inputs if not one.count]:
             raise no_data(empty[0])
+        self.loader.expect(inputs)
         return inputs
 
     @cached_property
@@ -110,7 +99,7 @@ class Study:
             isinstance(self.subject, Portfolio),
             self.subject.pk,
             self.frequency.value,
-            self.benchmark.pk,
+            [one.pk for one in self.factors or [self.benchmark]],
             self.risk_free.pk if self.risk_free else self.options.risk_free_rate,
             self.options.span,
             self.options.errors.value,
@@ -118,25 +107,19 @@ class Study:
 
     @property
     def revisions(self) -> tuple[object, ...]:
-        # The weights themselves too: they are read a moment after the portfolio's revision.
         series = [one.revision for one in self.inputs]
-        return self.subject.revision, self.weights, series, str(self.through)
+        return self.subject.revision, self.source.state, series, str(self.through)
 
     @cached_property
     def aligned(self) -> Aligned:
-        benchmark = self._in_currency(self.benchmark, self.frequency)
-        return Aligned(self._subject_track(), [benchmark], self._risk_free())
+        at = self.frequency, self.through
+        yardsticks = [self.loader.track(factor, *at) for factor in self.factors]
+        yardsticks = yardsticks or [self.source.market.track(self.benchmark, self.currency, *at)]
+        return Aligned(self.source.track(*at), yardsticks, self._risk_free())
 
     @cached_property
     def sample(self) -> Sample:
         return self.aligned.sample(self.options.span)
-
-    def _in_currency(self, series: Series, frequency: Frequency) -> Track:
-        def track(one: Series) -> Track:
-            return self.loader.track(one, frequency, self.through)
-
-        legs = self.routes[series.pk]
-        return converted(track(series), [(track(leg.rate), leg.inverse) for leg in legs])
 
     def _risk_free(self) -> RiskFree:
         if self.risk_free is None:
@@ -145,77 +128,53 @@ class Study:
             return self.loader.yields(self.risk_free)
         return self.loader.track(self.risk_free, self.frequency, self.through)
 
-    def _subject_track(self) -> Track:
-        if isinstance(self.subject, Series):
-            return self._in_currency(self.subject, self.frequency)
-        # Rebalancing happens by the month even when the report goes by the year.
-        step = self.frequency
-        if step.in_months:
-            rates = [leg.rate for one in self.members for leg in self.routes[one.pk]]
-            held = (Frequency(one.frequency) for one in [*self.members, *rates])
-            step = coarsest(Frequency.MONTHLY, *held)
-        never = self.subject.rebalance == Portfolio.Rebalance.NEVER
-        track = allocate(
-            self.subject.name,
-            [self._in_currency(one, step) for one in self.members],
-            list(self._weight_sets()),
-            None if never else Frequency(self.subject.rebalance),
-        )
-        return track if step is self.frequency else resample(track, self.frequency, self.through)
-
-    def _weight_sets(self) -> Iterator[WeightSet]:
-        place = {one.pk: index for index, one in enumerate(self.members)}
-        sets: dict[date | None, np.ndarray] = defaultdict(lambda: np.zeros(len(place)))
-        for fund, weight, since in self.weights:
-            sets[since][place[fund]] = weight
-        return (WeightSet(since, weights) for since, weights in sets.items())
-
 
 def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> list[Study]:
     """In a fixed number of queries. Defaults come from the subject, the user, then the site."""
-    weights: dict[int, list[Weight]] = defaultdict(list)
-    if portfolios := [one.pk for one in subjects if isinstance(one, Portfolio)]:
-        holdings = Holding.objects.filter(portfolio__in=portfolios, weight__gt=0)
-        for pk, fund, weight, since in holdings.values_list("portfolio", "fund", "weight", "since"):
-            weights[pk].append((fund, weight, since))
-
+    portfolios = [one for one in subjects if isinstance(one, Portfolio)]
+    weights = _weights([one.pk for one in portfolios if not one.is_ledger])
+    ledgers = Ledgers([one.pk for one in portfolios if one.is_ledger])
+    held = {pk: sorted(funds) for pk, funds in ledgers.funds.items()}
+    held |= {pk: list(dict.fromkeys(fund for fund, *_ in own)) for pk, own in weights.items()}
     site = SiteDefaults.current()
 
     def default(subject: Subject, field: str) -> int | None:
-        return next(
-            filter(None, (getattr(one, field, None) for one in (subject, user, site))), None
-        )
+        return next(filter(None, (getattr(one, field) for one in (subject, user, site))), None)
 
     wanted = {default(one, field) for one in subjects for field in ("benchmark_id", "risk_free_id")}
-    wanted |= {fund for entries in weights.values() for fund, _, _ in entries}
-    series = visible_series(user).in_bulk(wanted - {None})
-    exchange, loader = Exchange(user), Loader()
+    series = visible_series(user).in_bulk(wanted.union(*held.values()) - {None})
+    market = Market(user)
 
-    def study(subject: Subject) -> Study:
-        own = weights[subject.pk] if isinstance(subject, Portfolio) else []
-        if any(fund not in series for fund, _, _ in own):
-            own = []  # deleted, with its funds, since the holdings were read
-        held = [series[fund] for fund in dict.fromkeys(fund for fund, _, _ in own)]
-        constant = options.risk_free_rate is not None
-        return Study(
-            subject,
-            options,
-            members=[subject] if isinstance(subject, Series) else held,
-            weights=own,
-            chosen_benchmark=options.benchmark or series.get(default(subject, "benchmark_id")),
-            risk_free=None
-            if constant
-            else options.risk_free or series.get(default(subject, "risk_free_id")),
-            exchange=exchange,
-            loader=loader,
-        )
+    def source(subject: Subject) -> Source:
+        if isinstance(subject, Series):
+            return Source(subject.currency, [subject], market)
+        funds = held.get(subject.pk, [])
+        # A fund can be missing only if the portfolio let go of it in the last moment.
+        members = [series[pk] for pk in funds] if series.keys() >= set(funds) else []
+        if subject.is_ledger:
+            return LedgerSource(subject, members, ledgers, market)
+        return AllocationSource(subject, members, weights.get(subject.pk, []), market)
 
-    studies = [study(subject) for subject in subjects]
-    for one in studies:
+    studies = []
+    for subject in subjects:
+        benchmark = options.benchmark or series.get(default(subject, "benchmark_id"))
+        risk_free = options.risk_free or series.get(default(subject, "risk_free_id"))
+        if options.risk_free_rate is not None:
+            risk_free = None
+        studies.append(study := Study(subject, source(subject), options, benchmark, risk_free))
         with suppress(Unanswerable):
-            loader.expect(one.inputs)
+            market.loader.expect(study.source.inputs)
+            market.loader.expect(study.inputs)
     return studies
 
 
 def study_of(user: User, subject: Subject, options: Options) -> Study:
     return studies_of(user, [subject], options)[0]
+
+
+def _weights(portfolios: list[int]) -> dict[int, list[Weight]]:
+    weights: dict[int, list[Weight]] = defaultdict(list)
+    holdings = Holding.objects.filter(portfolio__in=portfolios, weight__gt=0)
+    for pk, fund, weight, since in holdings.values_list("portfolio", "fund", "weight", "since"):
+        weights[pk].append((fund, weight, since))
+    return weights

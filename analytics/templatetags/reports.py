@@ -16,6 +16,7 @@ register = template.Library()
 
 # Notes that tell how a result was made, rather than warn against it.
 FOOTNOTES = UNDEFINED_CODES | {"converted", "simulated", "partial_period", "limited_by_holding"}
+FOOTNOTES |= {"benchmark_interpolated"}
 
 
 @register.simple_tag

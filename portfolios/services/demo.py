@@ -6,13 +6,16 @@ from django.db import transaction
 from django.utils import timezone
 
 from portfolios.models import Benchmark, Fund, Holding, Portfolio, RiskFreeRate, Series, User
-from portfolios.periods import Days, Floats, Frequency, Kind
+from portfolios.periods import Floats, Frequency, Kind
 from portfolios.rows import Rows
-from portfolios.services.observations import store_observations
+from portfolios.services.demo_ledger import SAVINGS, account_fees, savings_plan
+from portfolios.services.observations import store_observations, stored_rows
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.series import save_series
+from portfolios.services.transactions import add_transactions
 from portfolios.simulation import INDEXES, RECIPES, Market, benchmark_category
 
+MARKET = "US large-cap"
 SWITCH = date(2018, 1, 1)
 # By name: the rebalancing, and each fund with its weight and start.
 PORTFOLIOS: dict[str, tuple[str, list[tuple[str, float, date | None]]]] = {
@@ -57,48 +60,53 @@ def add_demo(owner: User) -> None:
     simulated index without choosing to.
     """
     market = Market(timezone.localdate())
-    rate = _series(RiskFreeRate, "3-Month Bill", market.yield_dates, market.yields, Kind.YIELD)
-    indexes = {
-        category: _series(Benchmark, name, market.dates, market.index(category), category=category)
-        for category, (name, _, _) in INDEXES.items()
-    }
-    funds = {
-        recipe.name: _series(
+    rate = _series(RiskFreeRate, "3-Month Bill")
+    store_observations(rate, Kind.YIELD, Rows.of(market.yield_dates, market.yields))
+    indexes, funds = {}, {}
+    for category, (name, _, _) in INDEXES.items():
+        indexes[category] = index = _series(Benchmark, name, category=category)
+        _fill(index, market, market.index(category), daily=category == MARKET)
+    for recipe in RECIPES:
+        funds[recipe.name] = fund = _series(
             Fund,
             recipe.name,
-            *market.fund(recipe),
-            Kind.RETURN,
             category=recipe.category,
             expense_ratio=recipe.fee,
             benchmark=indexes[benchmark_category(recipe)],
             risk_free=rate,
             **dict.fromkeys(recipe.marks, True),
         )
-        for recipe in RECIPES
-    }
+        _fill(fund, market, market.fund(recipe), daily=recipe.name in SAVINGS)
+
+    def new_portfolio(name: str, **fields: object) -> Portfolio | None:
+        name = simulated_name(name)
+        if owner.portfolios.filter(name=name).exists():
+            return None
+        return Portfolio(
+            owner=owner, name=name, benchmark=indexes[MARKET], risk_free=rate, **fields
+        )
+
     for name, (rebalance, weights) in PORTFOLIOS.items():
-        if not owner.portfolios.filter(name=simulated_name(name)).exists():
-            portfolio = Portfolio(
-                owner=owner,
-                name=simulated_name(name),
-                rebalance=rebalance,
-                benchmark=indexes["US large-cap"],
-                risk_free=rate,
-            )
+        if portfolio := new_portfolio(name, rebalance=rebalance):
             holdings = [Holding(fund=funds[f], weight=w, since=since) for f, w, since in weights]
             save_portfolio(portfolio, holdings)
+    if ledger := new_portfolio("Savings plan", kind=Portfolio.Kind.LEDGER):
+        entries = list(account_fees(market.dates[-1].item()))
+        for name, monthly in SAVINGS.items():
+            entries += savings_plan(funds[name], stored_rows(funds[name]), monthly)
+        add_transactions(save_portfolio(ledger), sorted(entries, key=lambda one: one.date))
 
 
-def _series(
-    model: type[Series],
-    name: str,
-    dates: Days,
-    values: Floats,
-    kind: Kind = Kind.RETURN,
-    /,
-    **fields: object,
-) -> Series:
+def _series(model: type[Series], name: str, /, **fields: object) -> Series:
     identity = {"owner": None, "simulated": True, "name": simulated_name(name)}
-    series = model.objects.filter(**identity).first() or save_series(model(**identity, **fields))
-    store_observations(series, kind, Rows.of(dates, values), Frequency.MONTHLY)
-    return series
+    return model.objects.filter(**identity).first() or save_series(model(**identity, **fields))
+
+
+def _fill(series: Series, market: Market, returns: Floats, *, daily: bool) -> None:
+    """Store monthly returns that end last month, as they are or as daily prices."""
+    if daily:
+        days, closes, paid = market.daily_prices(series.name, returns)
+        store_observations(series, Kind.PRICE, Rows.of(days, closes, distribution=paid))
+    else:
+        rows = Rows.of(market.dates[-returns.size :], returns)
+        store_observations(series, Kind.RETURN, rows, Frequency.MONTHLY)

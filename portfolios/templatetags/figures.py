@@ -24,6 +24,13 @@ def percent(value: Any, places: int = 1) -> str:
     return display.percent(_figure(value), places)
 
 
+@register.filter
+def digits(value: Any) -> str:
+    """Units or a price, with as many places as it needs, up to six."""
+    text = display.number(_figure(value), 6)
+    return text.rstrip("0").rstrip(".")
+
+
 def _toned(text: str) -> str:
     tone = {"+": "gain", "−": "loss"}.get(text[0])
     return format_html('<span class="{}">{}</span>', tone, text) if tone else text

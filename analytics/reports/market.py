@@ -1,0 +1,38 @@
+"""The stored series that one user may draw on, in whatever currency a report needs."""
+
+import numpy as np
+
+from analytics.core.ledger.rates import Quotes
+from analytics.core.tracks import Track, converted
+from analytics.reports.exchange import Exchange
+from analytics.reports.loading import Loader
+from portfolios.models import Series, User
+from portfolios.periods import Frequency
+
+
+class Market:
+    def __init__(self, user: User) -> None:
+        self.user = user
+        self.exchange = Exchange(user)
+        self.loader = Loader()
+
+    def rates_for(self, series: list[Series], currency: str) -> list[Series]:
+        """The exchange rates that it takes to have these in that currency."""
+        routes = (self.exchange.route(one.currency, currency, one.name) for one in series)
+        return list(dict.fromkeys(leg.rate for route in routes for leg in route))
+
+    def track(
+        self, series: Series, currency: str, frequency: Frequency, through: np.datetime64
+    ) -> Track:
+        legs = self.exchange.route(series.currency, currency, series.name)
+        rates = [(self.loader.track(leg.rate, frequency, through), leg.inverse) for leg in legs]
+        return converted(self.loader.track(series, frequency, through), rates)
+
+    def quotes(self, source: str, target: str, needed_by: str) -> list[Quotes]:
+        """The rates that lead from one currency to the other, each the right way up."""
+        found = []
+        for leg in self.exchange.route(source, target, needed_by):
+            loaded = self.loader.load(leg.rate)
+            values = 1 / loaded.rows.value if leg.inverse else loaded.rows.value
+            found.append(Quotes(leg.rate.name, loaded.rows.labels(loaded.frequency), values))
+        return found
