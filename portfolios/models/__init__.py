@@ -1,4 +1,10 @@
-from portfolios.models.imports import LastImport, Upload
+from portfolios.models.imports import (
+    LastImport,
+    LastStatement,
+    SecurityAlias,
+    StatementMapping,
+    Upload,
+)
 from portfolios.models.observations import Observation, PackedRows
 from portfolios.models.portfolios import Holding, Portfolio
 from portfolios.models.series import (
@@ -22,13 +28,16 @@ __all__ = [
     "Fund",
     "Holding",
     "LastImport",
+    "LastStatement",
     "Observation",
     "PackedRows",
     "Portfolio",
     "RiskFreeRate",
     "Role",
+    "SecurityAlias",
     "Series",
     "SiteDefaults",
+    "StatementMapping",
     "Transaction",
     "Upload",
     "User",

@@ -1,4 +1,4 @@
-"""Files on their way in, and what it takes to undo the latest import into a series."""
+"""Files on their way in, what is remembered of them, and what it takes to undo an import."""
 
 import uuid
 
@@ -6,21 +6,29 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from portfolios.models.portfolios import Portfolio
 from portfolios.models.series import Series
 
 
 class Upload(models.Model):
     """A file between its upload and its confirmation, with what its user has chosen so far."""
 
+    class ReadAs(models.TextChoices):
+        SERIES = "series"
+        TRANSACTIONS = "transactions"
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
     filename = models.CharField(max_length=255, blank=True, help_text="Empty for pasted text.")
     content = models.BinaryField()
     aim = models.ForeignKey(Series, models.CASCADE, null=True, blank=True, related_name="+")
+    ledger = models.ForeignKey(Portfolio, models.SET_NULL, null=True, blank=True, related_name="+")
+    read_as = models.CharField(max_length=12, choices=ReadAs, default=ReadAs.SERIES)
     shared = models.BooleanField(default=False)
     next_url = models.TextField(blank=True)
     answers = models.JSONField(default=dict)
     targets = models.JSONField(default=dict, help_text="The controls changed for each series.")
+    controls = models.JSONField(default=dict, help_text="Those changed for a statement.")
     outcome = models.JSONField(null=True, help_text="Set once imported, when the content goes.")
     created_at = models.DateTimeField(auto_now_add=True, db_index=True)
 
@@ -56,3 +64,57 @@ class LastImport(models.Model):
 
     def __str__(self) -> str:
         return self.filename or "Pasted text"
+
+
+class LastStatement(models.Model):
+    """The latest import that changed a ledger. Its transactions carry its batch."""
+
+    ledger = models.OneToOneField(Portfolio, models.CASCADE, related_name="last_statement")
+    batch = models.UUIDField(unique=True)
+    filename = models.CharField(max_length=255, blank=True)
+    added = models.PositiveIntegerField()
+    created_ledger = models.BooleanField()
+    created_funds = models.JSONField(default=list)
+    removed = models.JSONField(default=list, help_text="The opening positions that it replaced.")
+    imported_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-imported_at", "id"]
+
+    def __str__(self) -> str:
+        return self.filename or "Pasted text"
+
+
+class StatementMapping(models.Model):
+    """What a user has said that the columns and type words of one layout mean."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    layout = models.CharField(max_length=64, help_text="A hash of the reader's name for it.")
+    columns = models.JSONField(default=dict)
+    types = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_mapping_a_layout", fields=["user", "layout"])
+        ]
+
+    def __str__(self) -> str:
+        return self.layout
+
+
+class SecurityAlias(models.Model):
+    """The fund that a security in a user's statements stands for, whatever it is called now."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    identifier = models.CharField(max_length=200)
+    fund = models.ForeignKey(Series, models.CASCADE, related_name="+")
+    batch = models.UUIDField(help_text="The import that settled it.")
+
+    class Meta:
+        verbose_name_plural = "security aliases"
+        constraints = [
+            models.UniqueConstraint(name="one_fund_an_identifier", fields=["user", "identifier"])
+        ]
+
+    def __str__(self) -> str:
+        return self.identifier

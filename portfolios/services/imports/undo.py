@@ -77,7 +77,7 @@ def _undo(record: LastImport, series: Series) -> str:
             "that change, so nothing was undone."
         )
         raise ValidationError({"series": message})
-    if record.created_series and not _in_use(series):
+    if record.created_series and not in_use(series):
         delete_series(series)
         return "deleted"
 
@@ -99,7 +99,7 @@ def _undo(record: LastImport, series: Series) -> str:
     return "emptied" if record.created_series else "restored"
 
 
-def _in_use(series: Series) -> bool:
+def in_use(series: Series) -> bool:
     """Whether anything but its own data points at it: a holding, or a default benchmark."""
     return any(
         relation.field.model._base_manager.filter(**{relation.field.name: series}).exists()
