@@ -1,10 +1,24 @@
 from django.urls import path
 
 from analytics.views.calculator import calculator_page
+from analytics.views.costs import CostsPage
 from analytics.views.dashboard import dashboard_page
+from analytics.views.factors import FactorsPage
+from analytics.views.fit import FitPage
 from analytics.views.funds import funds_page
 from analytics.views.overview import OverviewPage
+from analytics.views.persistence import PersistencePage
+from analytics.views.regimes import RegimesPage
 from analytics.views.value import ValuePage
+from analytics.views.what_if import WhatIfPage
+
+TABS = {
+    "factors": FactorsPage,
+    "regimes": RegimesPage,
+    "persistence": PersistencePage,
+    "costs": CostsPage,
+    "fit": FitPage,
+}
 
 urlpatterns = [
     path("", dashboard_page, name="dashboard"),
@@ -12,5 +26,15 @@ urlpatterns = [
     path("funds/<int:pk>/", OverviewPage.as_view(noun="fund"), name="fund"),
     path("portfolios/<int:pk>/", OverviewPage.as_view(noun="portfolio"), name="portfolio"),
     path("portfolios/<int:pk>/value/", ValuePage.as_view(), name="ledger-value"),
+    path(
+        "portfolios/<int:pk>/what-if/",
+        WhatIfPage.as_view(noun="portfolio"),
+        name="portfolio-what-if",
+    ),
+    *(
+        path(f"{noun}s/<int:pk>/{tab}/", page.as_view(noun=noun), name=f"{noun}-{tab}")
+        for noun in ("fund", "portfolio")
+        for tab, page in TABS.items()
+    ),
     path("calculator/", calculator_page, name="calculator"),
 ]

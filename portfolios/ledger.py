@@ -1,5 +1,6 @@
 """A ledger's entries, and the replay of the units that they add up to. No Django."""
 
+import datetime
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -77,7 +78,7 @@ class Split:
     date: date
     ratio: Fraction
     # The same split in the fund's stored prices, if it is there.
-    stored_date: date | None = None
+    stored_date: datetime.date | None = None
     stored_ratio: float | None = None
 
 

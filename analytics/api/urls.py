@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from analytics.api.calculator import CalculatorView
 from analytics.api.queries import HistoryQuery
@@ -38,4 +38,7 @@ REPORTS = [
 urlpatterns = [
     path("calculator/", CalculatorView.as_view(), name="api-calculator"),
     *(route for report in REPORTS for route in routes(report)),
+    path("", include("analytics.api.skill")),
+    path("", include("analytics.api.costs")),
+    path("", include("analytics.api.building")),
 ]

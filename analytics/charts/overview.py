@@ -44,7 +44,7 @@ def _beside_benchmark(
     return marks.over_time(
         [
             line(report.basis.name, dates, own, form),
-            line(report.basis.benchmark_name, dates, benchmark, form, MUTED),
+            line(report.basis.benchmark_name or "", dates, benchmark, form, MUTED),
         ],
         yaxis=axis(form=ticks),
     )

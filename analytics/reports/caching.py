@@ -48,3 +48,7 @@ def attempt(report: Callable[[Study], T], study: Study) -> T | Unanswerable:
         return report(study)
     except Unanswerable as refusal:
         return refusal
+
+
+def answered(result: T | Unanswerable) -> T | None:
+    return None if isinstance(result, Unanswerable) else result

@@ -7,9 +7,10 @@ import numpy as np
 from django.utils import timezone
 
 from analytics.reports.analysis import Analysis, analysis
-from analytics.reports.caching import attempt
+from analytics.reports.caching import answered, attempt
 from analytics.reports.history import History, histories
 from analytics.reports.options import Options
+from analytics.reports.performance import Performance, performance
 from analytics.reports.study import Study, Subject, studies_of
 from portfolios.access import visible_portfolios
 from portfolios.models import Series, User
@@ -25,6 +26,7 @@ class Line:
     portfolio: Subject
     report: Analysis | None
     history: History | None
+    money: Performance | None
     refusal: Unanswerable | None
 
 
@@ -36,24 +38,24 @@ class Dashboard:
 
 def dashboard(user: User) -> Dashboard:
     studies = studies_of(user, list(visible_portfolios(user)), Options())
-    lines = []
+    lines, in_use = [], {}
     for study, past in zip(studies, histories(studies), strict=True):
-        report = attempt(analysis, study)
-        if isinstance(report, Unanswerable):
-            lines.append(Line(study.subject, None, None, report))
-        else:
-            lines.append(
-                Line(study.subject, report, past if isinstance(past, History) else None, None)
-            )
-    in_use = {one.pk: one for study in studies for one in _still_needed(study)}
+        report, money = attempt(analysis, study), attempt(performance, study)
+        refusal = report if isinstance(report, Unanswerable) else None
+        lines.append(
+            Line(study.subject, answered(report), answered(past), answered(money), refusal)
+        )
+        in_use |= {one.pk: one for one in _still_needed(study, answered(money))}
     return Dashboard(lines, sorted(filter(is_stale, in_use.values()), key=str))
 
 
-def _still_needed(study: Study) -> Iterator[Series]:
+def _still_needed(study: Study, money: Performance | None) -> Iterator[Series]:
     """What a current report needs. A fund that was sold need not be kept up to date."""
-    inputs = attempt(lambda one: one.inputs, study)
-    if not isinstance(inputs, Unanswerable):
-        sold = {one.pk for one in study.members} - study.source.held_now - {study.benchmark.pk}
+    if inputs := answered(attempt(lambda one: one.inputs, study)):
+        held = (
+            {one.fund for one in money.positions if one.units} if money else study.source.held_now
+        )
+        sold = {one.pk for one in study.members} - held - {study.benchmark.pk}
         yield from (one for one in inputs if one.pk not in sold)
 
 

@@ -68,10 +68,6 @@ class LedgerSource(Source):
     def state(self) -> object:
         return [one.revision for one in self.members]
 
-    @property
-    def held_now(self) -> set[int]:
-        return set()  # its own reports name the prices that it lacks
-
     def track(self, frequency: Frequency, through: np.datetime64) -> Track:
         return ledger_track(self.portfolio.name, self.book, self.growth, frequency, through)
 

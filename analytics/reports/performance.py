@@ -24,7 +24,7 @@ from analytics.reports.study import Study
 from portfolios.display import listed
 from portfolios.ledger import CHARGES, INCOME, ZERO
 from portfolios.notes import Note
-from portfolios.periods import Days, Floats
+from portfolios.periods import Days, Floats, as_days
 from portfolios.refusal import Unanswerable
 
 
@@ -108,7 +108,7 @@ def _both(study: Study) -> tuple[Performance, Values]:
 
 def _compute(study: Study) -> tuple[Performance, Values]:
     source = _ledger(study)
-    book = source.book
+    book, benchmark = source.book, study.chosen_benchmark
     opening, closing, notes = _span(study, book)
     days = book.days[opening : closing + 1]
     flows = [money for day, money in book.flows if opening < day <= closing]
@@ -130,7 +130,7 @@ def _compute(study: Study) -> tuple[Performance, Values]:
     notes += others.notes(benchmark_value, mix_value)
     if irr is None:
         notes.append(Note("no_irr", "IRR is undefined: no yearly rate fits these payments."))
-    if any(one.simulated for one in [*study.members, *filter(None, [study.chosen_benchmark])]):
+    if any(one.simulated for one in [*study.members, *filter(None, [benchmark])]):
         notes.append(SIMULATED)
     report = Performance(
         name=study.subject.name,
@@ -148,8 +148,8 @@ def _compute(study: Study) -> tuple[Performance, Values]:
         twr=defined(twr[-1]),
         annual_twr=defined((1 + twr[-1]) ** (1 / years) - 1) if years >= 1 else None,
         irr=irr,
-        benchmark=study.chosen_benchmark and study.chosen_benchmark.pk,
-        benchmark_name=study.chosen_benchmark and study.chosen_benchmark.name,
+        benchmark=benchmark.pk if benchmark else None,
+        benchmark_name=benchmark.name if benchmark else None,
         benchmark_value=benchmark_value,
         beta=others.beta,
         mix_value=mix_value,
@@ -170,7 +170,7 @@ def _span(study: Study, book: Book) -> tuple[int, int, list[Note]]:
     span, last = study.options.span, book.days.size - 1
 
     def day_of(when: date | np.datetime64) -> int:
-        return int((np.datetime64(when, "D") - book.days[0]).astype(int))
+        return int((as_days(when) - book.days[0]).astype(int))
 
     news = [book.last_entry]
     for holding in book.holdings:

@@ -1,3 +1,4 @@
+from portfolios.models.assets import Assets
 from portfolios.models.imports import (
     LastImport,
     LastStatement,
@@ -22,6 +23,7 @@ from portfolios.models.users import SiteDefaults, User
 
 __all__ = [
     "ApiToken",
+    "Assets",
     "Benchmark",
     "ExchangeRate",
     "Factor",

@@ -45,6 +45,16 @@ def validate_expense_ratio(ratio: float) -> None:
         raise ValidationError("An expense ratio lies between 0% and 20% a year.")
 
 
+def validate_tax_rate(rate: float) -> None:
+    if not 0 <= rate < 1:
+        raise ValidationError("A tax rate lies from 0% to below 100%.")
+
+
+def validate_target_beta(beta: float) -> None:
+    if not -10 <= beta <= 10:
+        raise ValidationError("A target beta lies between −10 and 10.")
+
+
 def reference_fault(series: "Series", roles: tuple[str, ...], owner_id: int | None) -> str | None:
     """Why something of this owner's (None: the site's) may not point at this series."""
     if series.owner_id not in (None, owner_id):

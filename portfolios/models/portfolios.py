@@ -5,7 +5,13 @@ from django.db.models import Q
 from django.urls import reverse
 
 from portfolios.currencies import MINOR_UNITS
-from portfolios.models.fields import INVESTABLE, RISK_FREE, CurrencyField, check_references
+from portfolios.models.fields import (
+    INVESTABLE,
+    RISK_FREE,
+    CurrencyField,
+    check_references,
+    validate_target_beta,
+)
 from portfolios.models.revisions import Revised, RevisedQuerySet
 from portfolios.models.series import Series
 
@@ -18,6 +24,13 @@ class Portfolio(Revised):
     class Rebalance(models.TextChoices):
         MONTHLY = "monthly"
         QUARTERLY = "quarterly"
+        YEARLY = "yearly"
+        NEVER = "never"
+
+    class Review(models.TextChoices):
+        MONTHLY = "monthly"
+        QUARTERLY = "quarterly"
+        HALF_YEARLY = "half_yearly", "Half-yearly"
         YEARLY = "yearly"
         NEVER = "never"
 
@@ -45,6 +58,9 @@ class Portfolio(Revised):
     track_cash = models.BooleanField(
         default=False, help_text="For a ledger: count uninvested cash as part of the portfolio."
     )
+    target_beta = models.FloatField(null=True, blank=True, validators=[validate_target_beta])
+    review_interval = models.CharField(max_length=12, choices=Review, default=Review.QUARTERLY)
+    reviewed_on = models.DateField("last reviewed", null=True, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = RevisedQuerySet.as_manager()

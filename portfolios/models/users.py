@@ -1,7 +1,13 @@
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 
-from portfolios.models.fields import INVESTABLE, RISK_FREE, CurrencyField, check_references
+from portfolios.models.fields import (
+    INVESTABLE,
+    RISK_FREE,
+    CurrencyField,
+    check_references,
+    validate_tax_rate,
+)
 
 
 class Defaults(models.Model):
@@ -30,6 +36,15 @@ class Defaults(models.Model):
 
 class User(AbstractUser, Defaults):
     currency = CurrencyField(default="USD", help_text="For new funds and portfolios.")
+    income_tax_rate = models.FloatField(
+        null=True,
+        blank=True,
+        validators=[validate_tax_rate],
+        help_text="On dividends and interest.",
+    )
+    gains_tax_rate = models.FloatField(
+        "capital gains tax rate", null=True, blank=True, validators=[validate_tax_rate]
+    )
 
     class Meta:
         ordering = ["username"]

@@ -10,7 +10,7 @@ from portfolios.ledger import Type
 from portfolios.models import Series, Transaction
 from portfolios.rows import Rows
 
-BEGINS = np.datetime64("2019-01-01")
+FIRST_YEAR = 2019
 SALE = np.datetime64("2023-05-01")
 # What goes into each fund every month. These funds have daily prices.
 SAVINGS = {"Large-Cap Tracker": 300, "Alder Quality": 250, "Pine Software": 100}
@@ -18,7 +18,7 @@ CENT, UNIT_STEP = Decimal("0.01"), Decimal("0.0001")
 
 
 def savings_plan(fund: Series, prices: Rows, monthly: int) -> Iterator[Transaction]:
-    prices = prices.take(prices.date >= BEGINS)
+    prices = prices.take(prices.date >= np.datetime64(f"{FIRST_YEAR}-01-01"))
     months = prices.date.astype("datetime64[M]")
     paydays = set((np.unique(months, return_index=True)[1] + 2).tolist())
     sale = int(np.searchsorted(prices.date, SALE))
@@ -37,7 +37,7 @@ def savings_plan(fund: Series, prices: Rows, monthly: int) -> Iterator[Transacti
 
 
 def account_fees(last: date) -> Iterator[Transaction]:
-    for year in range(BEGINS.item().year, last.year):
+    for year in range(FIRST_YEAR, last.year):
         yield Transaction(date=date(year, 12, 31), type=Type.FEE, amount=25, note="Account fee")
 
 

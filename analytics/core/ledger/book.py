@@ -92,7 +92,7 @@ class Book:
 
     def daily(self, flows: Sequence[Flow]) -> Floats:
         days = np.array([day for day, _ in flows], np.int64)
-        return np.bincount(days, [float(money) for _, money in flows], self.days.size)
+        return np.bincount(days, [float(money) for _, money in flows], self.days.size).astype(float)
 
     def cash_on(self, day: int) -> Decimal:
         return next((cash for when, cash in reversed(self.balances) if when <= day), ZERO)

@@ -59,6 +59,6 @@ def shadow_values(paid_in: Floats, returns: Floats) -> Floats:
     money at work and no return.
     """
     started = np.append(False, np.cumsum(np.abs(paid_in))[:-1] > 0)
-    level = np.cumprod(np.where(started, 1 + returns, 1))
+    level: Floats = np.cumprod(np.where(started, 1 + returns, 1.0), dtype=float)
     level[level <= 0] = np.nan
     return level * np.cumsum(paid_in / level)

@@ -1,0 +1,58 @@
+"""Which periods were bear markets, and which were turbulent, going by the benchmark."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from analytics.core.capm import growth
+from portfolios.periods import Floats, Mask
+
+TURN = 0.2
+# A fall of exactly 20% must count, on whichever side of it the float lands.
+_ROUNDING = 1e-12
+
+
+def bear_periods(returns: Floats) -> Mask:
+    """From each peak to the trough of a fall of 20% or more. A rise of 20% fixes the trough.
+
+    An unknown return moves nothing here; callers leave its period out anyway.
+    """
+    level = growth(np.nan_to_num(returns)).tolist()
+    bear = np.zeros(returns.size, bool)
+    peak, trough = 0, None
+    for now, value in enumerate(level):
+        if trough is None:
+            if value >= level[peak]:
+                peak = now
+            elif value <= level[peak] * (1 - TURN + _ROUNDING):
+                bear[peak:now], trough = True, now
+        elif value < level[trough]:
+            bear[trough:now], trough = True, now
+        elif value >= level[trough] * (1 + TURN):
+            peak, trough = now, None
+    return bear
+
+
+def trailing_volatility(returns: Floats, per_year: int) -> Floats:
+    """Over the year that ends with each period. NaN where that year is not whole."""
+    volatility = np.full(returns.size, np.nan)
+    if 1 < per_year <= returns.size:
+        years = sliding_window_view(returns, per_year)
+        volatility[per_year - 1 :] = years.std(axis=-1, ddof=1) * np.sqrt(per_year)
+    return volatility
+
+
+def regime_masks(returns: Floats, per_year: int, within: Mask) -> dict[str, Mask]:
+    """The periods `within` that belong to each regime.
+
+    `returns` is the benchmark's whole history, so that a bear which began before the sample is
+    still known for one. Volatility is high where it is above its median `within`.
+    """
+    bear, volatility = bear_periods(returns), trailing_volatility(returns, per_year)
+    rated = within & ~np.isnan(volatility)
+    high = volatility > (np.median(volatility[rated]) if rated.any() else np.inf)
+    return {
+        "bull": within & ~bear,
+        "bear": within & bear,
+        "high_volatility": rated & high,
+        "low_volatility": rated & ~high,
+    }

@@ -1,0 +1,5 @@
+from analytics.views.overview import OverviewPage
+
+
+class FitPage(OverviewPage):
+    pass
