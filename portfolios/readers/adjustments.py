@@ -8,7 +8,6 @@ from portfolios.periods import Floats, Mask
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
 from portfolios.readers.fields import Field
-from portfolios.readers.observations import TRUE
 from portfolios.rows import Rows
 
 
@@ -38,8 +37,8 @@ def with_adjusted_closes(draft: Draft, rows: Rows, decisions: Decisions) -> Rows
 
 def is_split_adjusted(draft: Draft, rows: Rows, decisions: Decisions) -> bool:
     """Whether the closes run on smoothly through the splits listed with them."""
-    if Field.SPLIT_ADJUSTED in draft.descriptions:
-        return any(text.lower() in TRUE for text in draft.described(Field.SPLIT_ADJUSTED))
+    if (stated := draft.flag(Field.SPLIT_ADJUSTED)) is not None:
+        return stated
     if draft.source.value is draft.source.adjusted:
         return True
     at = np.flatnonzero(~np.isnan(rows.split[1:])) + 1

@@ -20,6 +20,7 @@ from portfolios.readers.selection import Source, select
 from portfolios.readers.tables import Table
 from portfolios.readers.words import unguarded
 
+TRUE = ("true", "yes", "1", "x", "wahr", "vrai")
 _KEYS = (Field.NAME, Field.SUBJECT, Field.SYMBOL, Field.ISIN)
 
 
@@ -74,6 +75,17 @@ class Draft:
             ~column.numerals.missing[self.rows] | (field is Field.NAME)
         ]
         return [unguarded(cell) for cell in dict.fromkeys(stated) if cell]
+
+    def stated(self, field: Field) -> str:
+        """What its rows say in a describing column, if they all say the same."""
+        said = self.described(field)
+        return said[0] if len(said) == 1 else ""
+
+    def flag(self, field: Field) -> bool | None:
+        """What a column of true and false says, or None if there is no such column."""
+        if field not in self.descriptions:
+            return None
+        return any(text.lower() in TRUE for text in self.described(field))
 
     def skip(self, at: int, reason: str, decisions: Decisions) -> None:
         cells = self.table.grid.cells[self.table.rows[self.rows[at]]]

@@ -33,6 +33,8 @@ def pairs_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[t
         names = [draft.key, draft.source.value.wording, *draft.described(Field.NAME)]
         names += stated.values()
         pair = next(filter(None, map(pair_in, names + [filename] * (len(drafts) == 1))), None)
+        listed = (draft.stated(Field.BASE), draft.stated(Field.CURRENCY))
+        pair = listed if all(listed) else pair
         code = draft.label if draft.label in CURRENCIES else None
         bases.append(pair[0] if pair else table_base)
         quotes.append(pair[1] if pair else code)

@@ -36,6 +36,9 @@ class Field(Enum):
     FREQUENCY = auto()
     PARTIAL = auto()
     SPLIT_ADJUSTED = auto()
+    PRICE_ONLY = auto()
+    ROLE = auto()
+    BASE = auto()
     OTHER = auto()
 
 
@@ -44,6 +47,7 @@ CLOSES = (Field.NAV, Field.CLOSE, Field.PRICE)
 DESCRIPTIONS = (
     *(Field.NAME, Field.SUBJECT, Field.SYMBOL, Field.ISIN),
     *(Field.CURRENCY, Field.FREQUENCY, Field.PARTIAL, Field.SPLIT_ADJUSTED),
+    *(Field.PRICE_ONLY, Field.ROLE, Field.BASE),
 )
 
 YEAR = any_of("year, yr, jahr, annee, an, ano, anno, jaar, ar, rok, vuosi, год")
@@ -124,7 +128,12 @@ _WHOLE_HEADERS = {
         """fund, fonds, fondo, fundo, series, index, portfolio, security, asset, instrument,
         scheme, strategy, manager, stock, product, benchmark, variable"""
     ),
-    Field.CURRENCY: any_of("currency( code)?, ccy, wahrung, devise, moneda, divisa, valuta, moeda"),
+    Field.CURRENCY: any_of(
+        "(quote )?currency( code)?, ccy, wahrung, devise, moneda, divisa, valuta, moeda"
+    ),
+    Field.BASE: any_of("base (currency|ccy)"),
+    Field.ROLE: any_of("role"),
+    Field.PRICE_ONLY: any_of("price only"),
     Field.FREQUENCY: any_of("frequency"),
     Field.PARTIAL: any_of("partial"),
 }

@@ -43,8 +43,8 @@ def frequencies_of(drafts: list[Draft], kinds: list[str], decisions: Decisions) 
 
 
 def _stated(draft: Draft) -> Frequency | None:
-    stated = [text.lower() for text in draft.described(Field.FREQUENCY)]
-    return Frequency(stated[0]) if len(stated) == 1 and stated[0] in _STEPS else None
+    stated = draft.stated(Field.FREQUENCY).lower()
+    return Frequency(stated) if stated in _STEPS else None
 
 
 def _spaced(draft: Draft, kind: str) -> Frequency | None:

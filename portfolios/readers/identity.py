@@ -3,6 +3,8 @@
 import re
 from pathlib import PurePosixPath
 
+import numpy as np
+
 from portfolios.periods import Kind
 from portfolios.readers import fields
 from portfolios.readers.currencies import currency_in, currency_of
@@ -11,8 +13,10 @@ from portfolios.readers.fields import Field, field_of
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.stamps import stamp_of
 from portfolios.readers.words import fold
+from portfolios.rows import Rows
 
 _ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}\d\b")
+_ROLES = ("fund", "benchmark", "rate", "factor")
 _TICKER = re.compile(r"\^?[A-Z]{1,5}(?:[.-][A-Z]{1,2})?")
 
 
@@ -63,10 +67,14 @@ def currency_of_series(draft: Draft, kind: Kind) -> str:
         raise Unreadable(f"The prices of {draft.label} mix {' and '.join(sorted(found))}.")
     if len(found) == 1:
         return min(found)
-    return currency_in(column.wording) or currency_of(_fact(draft, Field.CURRENCY)) or ""
+    # A fund's base currency is the one that it keeps its books in.
+    stated = (_fact(draft, Field.CURRENCY), draft.stated(Field.BASE), _fact(draft, Field.BASE))
+    return currency_in(column.wording) or next(filter(None, map(currency_of, stated)), "")
 
 
-def role_of(name: str, kind: Kind) -> str:
+def role_of(draft: Draft, name: str, kind: Kind) -> str:
+    if (stated := draft.stated(Field.ROLE).lower()) in _ROLES and kind is not Kind.YIELD:
+        return stated
     words = fold(name)
     if kind is Kind.YIELD or (kind is Kind.RETURN and fields.RISK_FREE.fullmatch(words)):
         return "rate"
@@ -76,7 +84,14 @@ def role_of(name: str, kind: Kind) -> str:
     return "benchmark" if fields.SAYS_BENCHMARK.search(words) and not is_fund else "fund"
 
 
-def is_total_return(draft: Draft, name: str) -> bool:
+def is_price_only(draft: Draft, name: str, rows: Rows) -> bool:
+    if (stated := draft.flag(Field.PRICE_ONLY)) is not None:
+        return stated
+    bare = np.isnan(rows.adjusted_close).all() and np.isnan(rows.distribution).all()
+    return bool(bare) and not _is_total_return(draft, name)
+
+
+def _is_total_return(draft: Draft, name: str) -> bool:
     levels = [value for key, value in draft.table.facts.items() if "level" in fold(key)]
     words = fold(" ".join([name, draft.source.value.wording, *levels]))
     return bool(fields.SAYS_TOTAL_RETURN.search(words)) or "net" in map(fold, levels)

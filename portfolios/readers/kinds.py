@@ -83,6 +83,10 @@ def _is_headed_as_price(draft: Draft) -> bool:
 
 def _is_exchange_rate(draft: Draft, names: list[str], *, among_currencies: bool) -> bool:
     column = draft.source.value
+    if role := draft.stated(Field.ROLE):
+        return role.lower() == "fx"
+    if column.field is Field.VALUE and draft.stated(Field.BASE) and draft.stated(Field.CURRENCY):
+        return True
     if draft.percent.any() or "%" in column.wording or draft.values.min() < 0:
         return False
     symbols = [value for key, value in draft.table.facts.items() if field_of(key) is Field.SYMBOL]

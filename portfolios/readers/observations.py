@@ -8,14 +8,12 @@ from portfolios.notes import Note
 from portfolios.periods import Floats, Frequency, Ints, Kind, Mask, ends_unfinished, period_number
 from portfolios.readers.columns import Column
 from portfolios.readers.decisions import Decisions
-from portfolios.readers.drafts import Draft
+from portfolios.readers.drafts import TRUE, Draft
 from portfolios.readers.fields import SAYS_BASIS_POINTS, SAYS_LOGARITHM, Field
 from portfolios.readers.numerals import as_fractions
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.words import fold
 from portfolios.rows import Rows
-
-TRUE = ("true", "yes", "1", "x")
 
 
 def rows_of(

@@ -3,8 +3,6 @@
 from collections import Counter
 from dataclasses import replace
 
-import numpy as np
-
 from portfolios.notes import Note
 from portfolios.periods import Frequency, Kind
 from portfolios.readers import identity
@@ -13,7 +11,7 @@ from portfolios.readers.anomalies import anomalies
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
 from portfolios.readers.exchange import pairs_of
-from portfolios.readers.fields import SAYS_HORIZON
+from portfolios.readers.fields import SAYS_HORIZON, Field
 from portfolios.readers.frequencies import frequencies_of
 from portfolios.readers.kinds import kinds_of
 from portfolios.readers.observations import rows_of
@@ -50,7 +48,7 @@ def series_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[
                 draft.skip(at, "A price of zero", decisions)
             continue
         if draft in pairs:
-            series = _as_exchange_rate(series, *pairs[draft])
+            series = _as_exchange_rate(series, draft, *pairs[draft])
         names[series.name] += 1
         if names[series.name] > 1:
             series = replace(series, name=f"{series.name} ({names[series.name]})")
@@ -78,8 +76,7 @@ def _series(
     if kind is Kind.PRICE:
         rows = with_adjusted_closes(draft, rows, decisions)
         split_adjusted = is_split_adjusted(draft, rows, decisions)
-        bare = np.isnan(rows.adjusted_close).all() and np.isnan(rows.distribution).all()
-        price_only = bool(bare) and not identity.is_total_return(draft, name)
+        price_only = identity.is_price_only(draft, name, rows)
     elif kind is Kind.RETURN and SAYS_HORIZON.search(fold(draft.source.value.header)):
         message = f"The header suggests returns over more than a {frequency.unit}, as if trailing."
         notes += [Note("trailing_returns", message)] * (frequency is not Frequency.YEARLY)
@@ -96,15 +93,15 @@ def _series(
         currency=identity.currency_of_series(draft, kind),
         split_adjusted=split_adjusted,
         price_only=price_only,
-        role=identity.role_of(name, kind),
+        role=identity.role_of(draft, name, kind),
         notes=(*notes, *[_PRICE_ONLY] * price_only),
     )
 
 
-def _as_exchange_rate(series: SeriesReading, base: str, quote: str) -> SeriesReading:
+def _as_exchange_rate(series: SeriesReading, draft: Draft, base: str, quote: str) -> SeriesReading:
     # A pegged rate is not stale, and a currency pays no dividend.
     notes = tuple(note for note in series.notes if note.code not in ("price_only", "stale_prices"))
-    name = f"{base}/{quote}"
+    name = series.name if draft.stated(Field.ROLE) else f"{base}/{quote}"
     return replace(
         series, name=name, base=base, currency=quote, role="fx", price_only=False, notes=notes
     )
