@@ -1,1 +1,122 @@
-"""Read transactions from brokers' statements and other trackers' exports. No Django."""
+"""Read transactions from brokers' statements and other trackers' exports. No Django.
+
+Grids are cut into `tables`, whose `columns` get roles. Their `rows` become records, each record
+becomes `lines`, and rows that belong together are then settled as `pairs`.
+"""
+
+import hashlib
+import logging
+from contextlib import suppress
+from decimal import Context, Decimal, localcontext
+
+from portfolios.readers.decisions import Decisions, OpenQuestion
+from portfolios.readers.decoding import decode
+from portfolios.readers.formats import grids_of
+from portfolios.readers.grid import Grid, row_text, shortened
+from portfolios.readers.limits import check_size
+from portfolios.readers.reading import Answers, SkippedRow, Unreadable
+from portfolios.readers.statements.booking import book
+from portfolios.readers.statements.columns import columns_of
+from portfolios.readers.statements.detection import is_statement
+from portfolios.readers.statements.ghostfolio import ghostfolio_grid
+from portfolios.readers.statements.ofx import is_ofx, read_ofx
+from portfolios.readers.statements.records import Log
+from portfolios.readers.statements.report import as_json
+from portfolios.readers.statements.rows import RowReader
+from portfolios.readers.statements.statement import Line, Mappings, Security, Statement
+from portfolios.readers.statements.tables import Table, tables_of
+from portfolios.readers.words import fold
+
+__all__ = ["Mappings", "Statement", "as_json", "is_statement", "read_statement"]
+
+logger = logging.getLogger(__name__)
+_NO_MAPPINGS = Mappings()
+
+
+def read_statement(
+    content: bytes,
+    *,
+    filename: str = "",
+    answers: Answers | None = None,
+    mappings: Mappings = _NO_MAPPINGS,
+) -> Statement:
+    """Raises `Unreadable`, and nothing else. While a question is open there are no lines."""
+    decisions = Decisions(answers)
+    try:
+        with localcontext(Context(prec=60)):
+            return _read(content, mappings, decisions)
+    except OpenQuestion:
+        return Statement(choices=list(decisions.choices.values()), notes=decisions.notes)
+    except Unreadable:
+        raise
+    except Exception as error:
+        logger.exception("The reader of statements failed on %r", filename)
+        raise Unreadable("The file is laid out in a way that could not be read.") from error
+
+
+def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement:
+    grids, positions = _grids(content, decisions)
+    tables, skipped = tables_of(grids, mappings.columns)
+    if not tables:
+        raise Unreadable("The file holds no table.")
+    log = Log(decisions)
+    readers = [RowReader(t, columns_of(t, mappings.columns), mappings, log) for t in tables]
+    ready = [reader for reader in readers if _has_enough_columns(reader, log)]
+    lines: list[Line] = []
+    with suppress(OpenQuestion):
+        lines = book(ready, log)
+    log.write_notes()
+    skipped += [SkippedRow(row.line, reason, row_text(row.cells)) for row, reason in log.skipped]
+    columns: dict[str, str] = {}
+    examples: dict[str, str] = {}
+    for reader in readers:
+        for at, header in enumerate(reader.table.headers):
+            example = next((row.cells[at] for row in reader.table.rows if row.cells[at]), "")
+            if example or header != f"Column {at + 1}":
+                columns[header] = columns.get(header) or reader.columns.roles[at]
+                examples[header] = examples.get(header) or shortened(example)
+    return Statement(
+        layout=_layout(tables[0]),
+        columns=columns,
+        examples=examples,
+        types={word: kind for reader in readers for word, kind in reader.types.items()},
+        lines=lines,
+        unread=sorted(log.unread, key=lambda row: row.line),
+        skipped=sorted(skipped, key=lambda row: row.line),
+        stated_positions=positions,
+        choices=list(decisions.choices.values()),
+        notes=decisions.notes,
+    )
+
+
+def _grids(content: bytes, decisions: Decisions) -> tuple[list[Grid], dict[Security, Decimal]]:
+    check_size(len(content))
+    start = content[:4000].replace(b"\0", b"").decode("ascii", "ignore")
+    if is_ofx(start):
+        grid, positions = read_ofx(decode(content, decisions))
+        return [grid], positions
+    if start.lstrip().startswith("{"):
+        text = decode(content, decisions).lstrip("\ufeff")
+        if activities := ghostfolio_grid(text):
+            return [activities], {}
+    return grids_of(content, decisions), {}
+
+
+def _has_enough_columns(reader: RowReader, log: Log) -> bool:
+    roles = set(reader.columns.roles)
+    needs = {
+        "the date": {"date"},
+        "the units or the amount": {"units", "amount", "gross", "ratio"},
+        "the type": {"type", "units"},
+    }
+    if missing := [what for what, any_one in needs.items() if not roles & any_one]:
+        message = f"No column was found for {', or for '.join(missing)}. Say what each one holds."
+        log.decisions.note("columns_missing", message)
+        for row in reader.table.rows:
+            log.ask(row, f"No column was found for {missing[0]}.")
+    return not missing
+
+
+def _layout(table: Table) -> str:
+    named = [fold(h) for at, h in enumerate(table.headers, 1) if h != f"Column {at}"]
+    return hashlib.sha256("|".join(named or table.headers).encode()).hexdigest()[:32]

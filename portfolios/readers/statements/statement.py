@@ -13,9 +13,13 @@ from portfolios.readers.reading import Choice, SkippedRow
 COLUMN_ROLES = (
     *("date", "type", "symbol", "isin", "name", "units", "price", "amount"),
     *("fee", "tax", "currency", "ratio", "external_id", "note"),
+    *("cusip", "description", "gross", "accrued_interest", "exchange_rate", "account", "status"),
 )
 # What a type word can be mapped to, besides a Type.
 SKIP = "skip"
+# A known word whose type depends on the row, as "Journal" does on its sign. Mapping a word to
+# this changes nothing.
+BY_ROW = "auto"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,83 @@
+"""Records to the lines of a statement."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import date, timedelta
+
+from portfolios.readers.statements import pairs
+from portfolios.readers.statements.headers import is_net
+from portfolios.readers.statements.lines import exact_line, habits_of, lines_of
+from portfolios.readers.statements.pricing import Habits
+from portfolios.readers.statements.records import Empty, Log, Record, Unclear
+from portfolios.readers.statements.rows import RowReader, records_of
+from portfolios.readers.statements.securities import completed
+from portfolios.readers.statements.statement import Line
+
+
+def book(readers: list[RowReader], log: Log) -> list[Line]:
+    records = _until_today(records_of(readers, log), log)
+    exact = all(reader.is_own_export for reader in readers)
+    if not exact:
+        whole = completed(record.security for record in records if record.security)
+        for record in records:
+            record.security = record.security and whole[record.security]
+        records = pairs.with_splits_joined(pairs.without_cancelled(records, log), log)
+    habits = [_habits(number, reader, records) for number, reader in enumerate(readers)]
+    booked: pairs.Booked = {}
+    for record in records:
+        try:
+            booked[record] = (
+                [exact_line(record)] if exact else lines_of(record, habits[record.table], log)
+            )
+        except Empty as reason:
+            log.skip(record.row, str(reason))
+        except Unclear as reason:
+            log.ask(record.row, *reason.args)
+    if not exact:
+        pairs.drop_repeats(booked, log)
+        pairs.settle_splits(booked, log)
+        pairs.fund_reinvestments(booked)
+        pairs.detach_labels(booked)
+    _note_accounts(records, log)
+    return sorted(_with_ids(booked), key=lambda line: line.date)
+
+
+def _until_today(records: list[Record], log: Log) -> list[Record]:
+    # It is already tomorrow in some markets.
+    last = date.today() + timedelta(days=1)
+    for record in records:
+        if record.date > last:
+            log.skip(record.row, f"Its date, {record.date}, is in the future.")
+    return [record for record in records if record.date <= last]
+
+
+def _habits(number: int, reader: RowReader, records: list[Record]) -> Habits:
+    amount = reader.columns.one("amount")
+    net_header = amount is not None and is_net(reader.table.headers[amount])
+    return habits_of([record for record in records if record.table == number], net_header)
+
+
+def _with_ids(booked: pairs.Booked) -> list[Line]:
+    """An id that two rows share identifies neither. A row's further lines get a suffix."""
+    uses = Counter(record.external_id for record in booked)
+    found = []
+    for record, lines in booked.items():
+        if not record.external_id or uses[record.external_id] > 1:
+            found += lines
+            continue
+        # The id itself stays with the units, whether or not a dividend was added before them.
+        main = next((line for line in lines if line.units), lines[0])
+        kinds: Counter[str] = Counter()
+        for line in lines:
+            kinds[line.type] += line is not main
+            count = kinds[line.type]
+            suffix = "" if line is main else f":{line.type}{count if count > 1 else ''}"
+            found.append(replace(line, external_id=record.external_id + suffix))
+    return found
+
+
+def _note_accounts(records: list[Record], log: Log) -> None:
+    if len(accounts := sorted({record.account for record in records} - {""})) > 1:
+        listed = ", ".join(accounts[:5]) + (", …" if len(accounts) > 5 else "")
+        message = f"The file holds {len(accounts)} accounts ({listed}), which are read as one."
+        log.decisions.note("several_accounts", message)

@@ -1,0 +1,96 @@
+"""Telling a list of transactions from a series."""
+
+import re
+from collections.abc import Iterable
+
+from portfolios.ledger import PAYMENTS, TRADES
+from portfolios.readers.decisions import Decisions, OpenQuestion
+from portfolios.readers.decoding import decode
+from portfolios.readers.formats import grids_of
+from portfolios.readers.grid import Grid
+from portfolios.readers.reading import Unreadable
+from portfolios.readers.statements.columns import columns_of
+from portfolios.readers.statements.headers import meaning_of
+from portfolios.readers.statements.ofx import is_ofx
+from portfolios.readers.statements.tables import Table, tables_of
+from portfolios.readers.statements.vocabulary import wording_of
+from portfolios.readers.words import any_of, fold
+
+_HEAD_BYTES = 2**15
+_HEAD_ROWS = 400
+_PACKED = (b"PK", b"\xd0\xcf\x11\xe0")
+# Each pattern is one sort of column. A history of prices may have any one of them.
+_TELLING = tuple(
+    map(
+        any_of,
+        (
+            "action, activity, buy sell, side, transaction type, transaktion, operation",
+            "quantity, qty, (no of )?shares, units, anzahl, stuck, aantal, quantite, cantidad",
+            r"fees?( comm)?, commissions?, gebuhren, frais, kosten, comision\w*",
+            "(net |total )?amount, betrag, montant, importe, bedrag, mutatie",
+            r"order (id|no|number), settle(ment)? date",
+        ),
+    )
+)
+_USUAL = any_of("type, typ, description, details, omschrijving, beschreibung, balance, saldo")
+
+
+def head_trades(headers: Iterable[str]) -> bool:
+    """Whether these headers can only be those of transactions."""
+    words = [fold(header) for header in headers]
+    telling = sum(any(map(pattern.fullmatch, words)) for pattern in _TELLING)
+    return telling > 0 and telling + any(map(_USUAL.fullmatch, words)) >= 2
+
+
+def is_statement(content: bytes, filename: str = "") -> bool:
+    """Judged by the content alone, and of a text file only by its start."""
+    try:
+        if content.startswith(_PACKED):
+            grids = grids_of(content, Decisions())
+        else:
+            text = _head(content)
+            if is_ofx(text):
+                return True
+            if re.match(r'\W*?(\{\s*"|\[\s*\{)', text):
+                return _has_trade_keys(text) or b'"unitPrice"' in content[-_HEAD_BYTES:]
+            grids = grids_of(text, Decisions())
+        heads = [Grid(grid.cells[:_HEAD_ROWS], grid.lines[:_HEAD_ROWS]) for grid in grids]
+        return any(map(_lists_trades, tables_of(heads, {})[0]))
+    except (Unreadable, OpenQuestion):
+        return False
+
+
+def _head(content: bytes) -> str:
+    if len(content) <= _HEAD_BYTES:
+        return decode(content, Decisions())
+    head = content[:_HEAD_BYTES]
+    if b"\0" not in head:
+        # Cut between characters, and if possible between rows.
+        head = head[: max(head.rfind(b"\n"), 0) or max(head.rfind(b","), head.rfind(b"<"))]
+    return (
+        decode(head, Decisions()).rsplit("\n", 1)[0] if b"\0" in head else decode(head, Decisions())
+    )
+
+
+def _has_trade_keys(text: str) -> bool:
+    keys = list(dict.fromkeys(re.findall(r'"([A-Za-z][^"]{0,40})"\s*:', text)))[:200]
+    return "activities" in keys or ({"type", "units"} <= _roles(keys) and head_trades(keys))
+
+
+def _roles(headers: list[str]) -> set[str]:
+    return {meaning_of(header).role for header in headers}
+
+
+def _lists_trades(table: Table) -> bool:
+    if head_trades(table.headers):
+        return True
+    columns = columns_of(table, {})
+    roles = set(columns.roles)
+    if (at := columns.one("type")) is not None:
+        meanings = {wording_of(cell).meaning for cell in table.column(at)}
+        if meanings & (TRADES | PAYMENTS) and roles & {"units", "amount", "gross"}:
+            return True
+    # A fund's history may count its shares too, but it also has a close or a net asset value.
+    is_history = any(re.search(r"(?i)\b(nav|close|open|high)\b", each) for each in table.headers)
+    named = roles & {"symbol", "isin", "name"}
+    return bool(named) and {"date", "units", "price"} <= roles and not is_history

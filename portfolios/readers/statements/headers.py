@@ -1,0 +1,127 @@
+"""What the headers of a table of transactions can mean, in the languages that brokers use."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from portfolios.readers.currencies import currency_in
+from portfolios.readers.words import either, fold
+
+OWN_EXPORT = (
+    *("Date", "Type", "Symbol", "ISIN", "Name", "Units", "Price", "Amount", "Fee", "Currency"),
+    *("Ratio", "External ID", "Note"),
+)
+CURRENCY_WORD = r"(?:currency|ccy|curr|wahrung|devise|divisa|moneda|moeda|valuta|valuutta|waluta)"
+_NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amount net, net, netto\w*,
+    gesamtpreis, (montant|importe|importo|valor) (net|neto|netto|liquido), cash (amount|flow|value),
+    total( amount| value| cost| consideration)?, totaal, totale, totalt, gesamt(betrag|summe)?,
+    (ausmachender |end|buchungs)betrag, wert, mutatie, change, anderung, variation, variacion,
+    variazione, mudanca, value, valeur, valor, valore, waarde"""
+
+# Within a role, a header that comes earlier is preferred.
+_HEADERS = {
+    "date": r"""(trade|transaction|execution|activity|deal|run) (date|day)( time)?, handelsda\w+,
+        (ausfuhrungs|schluss|geschafts)(tag|datum), affarsdag, kauppapaiva, transactiedatum,
+        (date|fecha|data) (d |de |da |di )?(l )?(opera|transa|execu)\w+, date( and)?( time)?( utc)?,
+        datum( uhrzeit| zeit)?, fecha, data, dato, paiva\w*, day, timestamp( utc)?, time( utc)?,
+        (order|booking|posting|process|effective|entry|pay|payment|completed) (date|time),
+        (executed|created|filled)( at| on| time)?, buchung(stag|sdatum), bok?gfo?ø?ringsda\w+,
+        boekdatum, date of \w+, settle(ment)? date, value date, valutadatum""",
+    "type": r"""buy (or )?sell, b s, side, action, (transaction|activity|trade|trans) (type|code),
+        type, typ, tipo, activity, transaction, transaktion(s?typ|sart|stype)?, operation,
+        (type|tipo|typ) (d |de |di |av )?(opera|transa|mov)\w+, operazione, operacion, operacao,
+        (transactie|order|buchungs|umsatz|geschafts)(type|art), soort, art, aktion, vorgang, sens,
+        segno, tapahtumatyyppi, direction, event( type)?, kind, movimiento, movimento, actie,
+        order type, category""",
+    "symbol": r"""(ticker|stock|security|trading) symbol, symbol, ticker( code)?, symbole?, simbolo,
+        symbool, tidm, epic, (stock|instrument|security|asset) code, code, kurzel, symbol cusip""",
+    "isin": r"isin( code| number)?, (code|codigo|codice) isin, symbol isin",
+    "cusip": r"cusip",
+    "name": r"""(security|investment|instrument|fund|stock|company|asset|product|holding|share) name,
+        wertpapier(name|bezeichnung)?, name, security( description)?, investments?, instrument,
+        product, produ[ck]t, produit, producto, prodotto, produto, fund, fonds, stock, asset,
+        holding, company, title, titre, titolo, titulo, naam, nom, nombre, nome, namn, navn,
+        bezeichnung, va?e?æ?rdi?e?papp?[ei]r( beskrivning)?, arvopaperi, effect, activo, ativo, wkn""",
+    "units": r"""(filled|executed) (quantity|qty), quantity( transacted)?, qty, units, shares,
+        (no|number|num) (of )?(shares|units), (share|unit) (quantity|count), anzahl, stuck(e|zahl)?,
+        stueck, menge, nominale?, aantal, quantite, cantidad, quantita, quantidade, antall?, maara,
+        numero, titulos, participaciones, parts, anteile, stuck nominal, ilosc, liczba""",
+    "price": r"""(trade|t|unit|share|execution|fill|purchase|average|avg) price,
+        (price|cost) (per )?(share|unit)( in account currency)?, price, quote, (ausfuhrungs)?kurs,
+        (stuck)?preis, koers, prijs, cours, (prix|precio|prezzo|preco)( unit\w+)?, cotizacion,
+        cotacao, quotazione, pris, kurssi, cena, nav""",
+    "amount": _NET
+    + r""", (transaction )?amount, betrag, umsatz, summe, bedrag, montant, importe, importo,
+        montante, monto, belopp, bel[oø]p, bel[oø]b, summa, kwota, proceeds, cost, consideration""",
+    "gross": r"""gross( amount| value| total)?, principal( amount)?, brutto(betrag)?, kurswert,
+        (montant|importe|valor) bruto?, importo lordo, controvalore""",
+    "fee": r"""(?!total)(\w+ ){0,3}(fees?|commissions?|charges?)( amount| \w+)?, fees (and )?comm,
+        comm( fee)?, brokerage, total fees?, \w*gebuhr(en)?, \w*provision, spesen,
+        \w*kosten( en of.*)?, transaction (costs?|and or third.*), costs, (frais|courtage)( .*)?,
+        (comision|comiss|commission|costes|custos)\w*( .*)?, spese, kurtage, kurtasje,
+        (\w+ )?avgift(er)?, gebyr(er)?, prowizja""",
+    "tax": r"""(\w+ ){0,2}(tax|taxes)( amount| withheld)?, withholding, stamp duty( reserve tax)?,
+        \w*steuern?, \w*belasting(en)?, impots?, impuestos?, retencion, imposte, tasse, ritenuta,
+        impostos?, (kall|kilde)?skatt?""",
+    "accrued_interest": r"accrued interest, stuckzinsen, coupon couru, rateo",
+    "exchange_rate": r"""(exchange|fx|currency|conversion) rate, fx, (wechsel|devisen)kurs,
+        wisselkoers, taux de change, (tipo|tasso|taxa) d[ei] cambio, valutakurs, va?e?xlingskurs""",
+    "ratio": r"(split )?ratio, verhaltnis",
+    # An order's id is not among these, since its fills and fees share it.
+    "external_id": r"""external id, (transaction|trade|execution|exec|activity|deal) (id|number),
+        fitid, id, transaktions (id|nummer), (transaction )?reference, referenz""",
+    "description": r"""(transaction |activity )?(description|details), beschreibung, omschrijving,
+        descripcion, descrizione, descricao, libelle, beskrivning, beskrivelse, buchungstext,
+        transaktionstext, narrative, opis, popis, text""",
+    "note": r"notes?, comments?, memo, notiz, kommentar, remarks?, opmerking, notas?, subtype",
+    "account": r"""(client )?account (id|number|no|name), (securities )?account, depot, konto,
+        portfolio, compte, rekening, cuenta, conto""",
+    "status": r"(order )?status, state, statut, estado, stato",
+    "currency": rf"{CURRENCY_WORD}( \w+){{0,4}}, (\w+ ){{1,3}}{CURRENCY_WORD}, \w+{CURRENCY_WORD}",
+}
+# "Currency conversion fee" is a fee, but "Currency (Currency conversion fee)" is its currency.
+_CURRENCY_OF = re.compile(rf"(?i){CURRENCY_WORD} ?\(|.*{CURRENCY_WORD}$")
+_NOT_A_CHARGE = re.compile(r"\b(rate|year|lot|before|after|country|%)(?!\S)|%")
+
+
+def _pattern(phrases: str) -> re.Pattern[str]:
+    return re.compile(either(phrases).replace(" ", " ?"))
+
+
+_PATTERNS = [
+    (role, rank, _pattern(phrase))
+    for role, phrases in _HEADERS.items()
+    for rank, phrase in enumerate(re.split(r",\s+", phrases))
+]
+_IS_NET = _pattern(_NET)
+
+
+class Header(NamedTuple):
+    role: str = ""
+    rank: int = 0
+
+
+@lru_cache(maxsize=2048)
+def meaning_of(header: str) -> Header:
+    words = _words(header)
+    if len(words) > 60 or len(words.split()) > 8:
+        return Header()
+    for role, rank, pattern in _PATTERNS:
+        if pattern.fullmatch(words):
+            if role in ("fee", "tax") and _CURRENCY_OF.match(header):
+                return Header("currency", 1)
+            if role not in ("fee", "tax") or not _NOT_A_CHARGE.search(words):
+                return Header(role, rank)
+    return Header()
+
+
+def is_net(header: str) -> bool:
+    """Whether an amount's header says that fees and taxes are already in it."""
+    return bool(_IS_NET.fullmatch(_words(header)))
+
+
+def _words(header: str) -> str:
+    header = re.sub(r" \(\d+\)$", "", header)
+    if currency_in(header):
+        header = re.sub(r"(\s+in)?[\s(\[_,]+[^\s(\[_,]+$", "", header.rstrip(")] "))
+    return fold(header)

@@ -1,0 +1,204 @@
+"""One record to the transactions that it stands for."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from portfolios.ledger import (
+    ACQUISITIONS,
+    CHARGES,
+    INCOME,
+    TRADES,
+    TRANSFERS,
+    ZERO,
+    Type,
+    fields_of,
+)
+from portfolios.readers.statements.payments import OUTFLOWS, payment_lines
+from portfolios.readers.statements.pricing import (
+    CENTS,
+    Habits,
+    in_pounds,
+    price_for,
+    summed,
+    trade_lines,
+)
+from portfolios.readers.statements.records import Empty, Log, Record, Unclear
+from portfolios.readers.statements.statement import Line
+from portfolios.readers.statements.vocabulary import Event
+
+
+def habits_of(records: list[Record], net_header: bool) -> Habits:
+    """What one table's rows show of the way that it writes amounts."""
+    paid = [
+        r.total.value < 0 for r in records if r.meaning in OUTFLOWS and r.total and r.total.value
+    ]
+    bought = [r.total.value < 0 for r in records if r.meaning is Type.BUY and r.total]
+    signed = any(any(signs) and 2 * sum(signs) >= len(signs) for signs in (paid, bought))
+    signed |= any(paid) and not bought and any(r.meaning is Type.TAX for r in records)
+    votes = 0
+    for r in records:
+        if r.meaning in (Type.BUY, Type.SELL) and r.fees and r.amount and r.price and r.units:
+            gap = abs(abs(r.amount.value) - abs(r.units * r.price.value))
+            fee = summed(r.fees + r.taxes, r.amount.currency)
+            votes += (abs(gap - fee) <= CENTS) - (gap <= CENTS)
+    net = votes > 0 if votes else net_header or None
+    sales = [r.units < 0 for r in records if r.meaning is Type.SELL and r.units]
+    return Habits(signed, net, all(sales))
+
+
+def lines_of(record: Record, habits: Habits, log: Log) -> list[Line]:
+    """Raises Unclear or Empty for a row that gives none."""
+    meaning = record.meaning
+    if meaning is None or meaning is Event.TRADE:
+        meaning = _side(record, habits, log)
+    if meaning is Event.REINVESTMENT:
+        meaning = Type.BUY if record.units else Type.DIVIDEND
+    if meaning in (Type.BUY, Type.SELL):
+        _require_holding(record)
+        return trade_lines(record, Type(meaning), habits, log)
+    if meaning is Type.SPLIT:
+        return [_split(record)]
+    if meaning is Event.CREDIT:
+        log.remark(record, "credit", "a credit from the broker, entered as interest.")
+        return payment_lines(record, Type.INTEREST, habits, log)
+    if isinstance(meaning, Type) and meaning not in TRANSFERS:
+        if meaning in CHARGES and record.security and record.price and (record.units or 0) < 0:
+            return _charge_in_units(record, meaning, habits, log)
+        if meaning in INCOME and "drip" in record.note.lower().split():
+            log.remark(
+                record, "drip", "entered as a cash dividend. Add the purchase if it was reinvested."
+            )
+        if meaning in (Type.DEPOSIT, Type.WITHDRAWAL) and _moves_units(record):
+            return [_transfer(record, 1 if meaning is Type.DEPOSIT else -1)]
+        return payment_lines(record, meaning, habits, log)
+    return _movement(record, habits, log)
+
+
+def exact_line(record: Record) -> Line:
+    """A row of Betaline's own export, in which nothing is left to work out."""
+    if not isinstance(kind := record.meaning, Type):
+        raise Unclear("It has no type.")
+    given = {
+        "fund": record.security,
+        "units": record.units,
+        "price": record.price and record.price.value,
+        "amount": record.amount and record.amount.value,
+        "fee": record.fees[0].value if record.fees else None,
+        "ratio": record.ratio,
+    }
+    needed, optional = fields_of(kind)
+    if missing := [name for name in needed if given[name] is None]:
+        raise Unclear(f"A {kind.replace('_', ' ')} needs its {' and '.join(missing)}.")
+    fields = {name: given[name] for name in (*needed, *optional)}
+    for name, value in fields.items():
+        if isinstance(value, Decimal) and (
+            value < 0 or (not value and name not in ("price", "fee"))
+        ):
+            raise Unclear(f"Its {name} must be above zero: the type gives the direction.")
+    return record.line(kind, security=fields.pop("fund", None), **fields)
+
+
+def change_in_units(line: Line) -> Decimal:
+    if line.type in TRADES and line.units:
+        return line.units if line.type in ACQUISITIONS else -line.units
+    return line.units_added or ZERO
+
+
+def signed_units(record: Record) -> Decimal:
+    """A minus sign counts first, then the words."""
+    units = record.units or ZERO
+    return -units if units > 0 and record.wording.direction < 0 else units
+
+
+def _side(record: Record, habits: Habits, log: Log) -> Type:
+    if not record.units or not habits.sales_are_negative:
+        raise Unclear("It does not say what type of transaction it is.", record.wording.word)
+    log.remark(
+        record, "type_from_sign", "read as a purchase, or as a sale if the units are negative."
+    )
+    return Type.BUY if record.units > 0 else Type.SELL
+
+
+def _require_holding(record: Record) -> None:
+    if record.units is None:
+        raise Unclear("It does not say how many units.", record.wording.word)
+    if not record.units:
+        if record.total and record.total.value:
+            raise Unclear("It has a total but no units.")
+        raise Empty("Its quantity is zero.")
+    if not record.security:
+        raise Unclear("It names no security.")
+
+
+def _moves_units(record: Record) -> bool:
+    security = record.security
+    return bool(
+        record.units and security and security.label not in (record.currency, "Cash", "CASH")
+    )
+
+
+def _movement(record: Record, habits: Habits, log: Log) -> list[Line]:
+    """A transfer or a corporate action, of units if it has any and else of cash."""
+    stated = (record.meaning is Type.TRANSFER_IN) - (record.meaning is Type.TRANSFER_OUT)
+    corporate = record.meaning in (Event.CORPORATE_ACTION, Event.STOCK_DIVIDEND)
+    if _moves_units(record):
+        if corporate:
+            message = "a corporate action, entered as units transferred in or out."
+            log.remark(record, "corporate_action", message)
+        return [_transfer(record, stated or (1 if signed_units(record) > 0 else -1))]
+    value = record.total.value if record.total else ZERO
+    if corporate and (value or record.units):
+        raise Unclear("It is a corporate action without units or a security.", record.wording.word)
+    if not value and not record.units:
+        raise Empty("It moves neither units nor cash.")
+    if value < 0 or (value and habits.signed):
+        direction = 1 if value > 0 else -1
+    else:
+        direction = stated or record.wording.direction or 1
+    kind = Type.DEPOSIT if direction > 0 else Type.WITHDRAWAL
+    return payment_lines(record, kind, habits, log, by_sign=True)
+
+
+def _transfer(record: Record, direction: int) -> Line:
+    """Brokers write a price of zero for one that they do not know, so it is left to the close."""
+    units, price, currency = abs(record.units or ZERO), None, record.currency
+    worth = in_pounds(record.total) if record.total and record.total.value else None
+    if record.price and record.price.value:
+        value, currency = in_pounds(record.price)
+        price = abs(value)
+        if worth and worth.currency == currency and round(units * price / abs(worth.value)) == 100:
+            price /= 100
+    elif worth:
+        price, currency = price_for(abs(worth.value), units), worth.currency
+    kind = Type.TRANSFER_IN if direction > 0 else Type.TRANSFER_OUT
+    fee = summed(record.fees + record.taxes, currency) or None
+    return record.line(kind, units=units, price=price, fee=fee, currency=currency)
+
+
+def _split(record: Record) -> Line:
+    if not record.security:
+        raise Unclear("It names no security.")
+    ratio, added = record.ratio, signed_units(record)
+    value = record.amount.value if record.amount else ZERO
+    if (
+        ratio is None
+        and value > 0
+        and added in (0, 1)
+        and not (record.price and record.price.value > 1)
+    ):
+        # Wealthfolio keeps the ratio under "amount".
+        ratio = value
+    if ratio is not None and ratio > 0:
+        return record.line(Type.SPLIT, ratio=ratio)
+    if not added:
+        raise Unclear("The split has neither a ratio nor a change in units.")
+    return record.line(Type.SPLIT, units_added=added)
+
+
+def _charge_in_units(record: Record, kind: Type, habits: Habits, log: Log) -> list[Line]:
+    """Units are sold to pay it, so that it counts as a cost and not as money taken out."""
+    sale = trade_lines(replace(record, fees=[], taxes=[]), Type.SELL, habits, log)[0]
+    amount = (sale.units or ZERO) * (sale.price or ZERO)
+    if not amount:
+        return [sale]
+    return [sale, record.line(kind, amount=amount, currency=sale.currency)]

@@ -1,0 +1,81 @@
+"""A row of a table with its cells understood, but not yet made into transactions."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from portfolios.ledger import Type
+from portfolios.readers.decisions import Decisions
+from portfolios.readers.grid import row_text
+from portfolios.readers.statements.figures import Money
+from portfolios.readers.statements.statement import Line, Security, Unread
+from portfolios.readers.statements.tables import Row
+from portfolios.readers.statements.vocabulary import Meaning, Wording
+
+
+@dataclass(eq=False, slots=True)
+class Record:
+    """Figures keep the signs that the file gave them."""
+
+    row: Row
+    table: int
+    wording: Wording
+    meaning: Meaning | None
+    date: date = date.min
+    security: Security | None = None
+    units: Decimal | None = None
+    price: Money | None = None
+    amount: Money | None = None
+    gross: Money | None = None
+    accrued_interest: Money | None = None
+    fees: list[Money] = field(default_factory=list)
+    taxes: list[Money] = field(default_factory=list)
+    exchange_rate: Decimal | None = None
+    ratio: Decimal | None = None
+    currency: str = ""
+    external_id: str = ""
+    account: str = ""
+    note: str = ""
+
+    @property
+    def total(self) -> Money | None:
+        return self.amount if self.amount and self.amount.value else self.gross or self.amount
+
+    def line(self, kind: Type, **fields: Any) -> Line:
+        usual = {"security": self.security, "currency": self.currency, "note": self.note}
+        return Line(self.row.line, self.date, kind, **(usual | fields))
+
+
+class Unclear(Exception):
+    """The row needs the user's word, for the reason given."""
+
+
+class Empty(Exception):
+    """The row changes nothing, for the reason given."""
+
+
+class Log:
+    """What became of the rows that gave no transaction, and what was assumed about the rest."""
+
+    def __init__(self, decisions: Decisions) -> None:
+        self.decisions = decisions
+        self.unread: list[Unread] = []
+        self.skipped: list[tuple[Row, str]] = []
+        self.remarks: dict[tuple[str, str], set[int]] = {}
+
+    def ask(self, row: Row, reason: str, word: str = "") -> None:
+        self.unread.append(Unread(row.line, row_text(row.cells), reason, word))
+
+    def skip(self, row: Row, reason: str) -> None:
+        self.skipped.append((row, reason))
+
+    def remark(self, record: Record, code: str, message: str) -> None:
+        """One note will name all the lines that a remark is made of."""
+        self.remarks.setdefault((code, message), set()).add(record.row.line)
+
+    def write_notes(self) -> None:
+        for (code, message), lines in self.remarks.items():
+            listed = ", ".join(map(str, sorted(lines)[:8]))
+            more = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""
+            self.decisions.note(code, f"Line{'s' * (len(lines) > 1)} {listed}{more}: {message}")

@@ -1,0 +1,233 @@
+"""The rows of a table to records."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from portfolios.ledger import TRADES, Type
+from portfolios.readers.currencies import currency_in, currency_of
+from portfolios.readers.grid import shortened
+from portfolios.readers.reading import Unreadable
+from portfolios.readers.statements.columns import MONEY, Columns
+from portfolios.readers.statements.days import day_text, read_days, runs_backwards
+from portfolios.readers.statements.figures import Figures, Money, marks_of
+from portfolios.readers.statements.headers import OWN_EXPORT, meaning_of
+from portfolios.readers.statements.phrases import mark_in, phrase_in
+from portfolios.readers.statements.records import Empty, Log, Record, Unclear
+from portfolios.readers.statements.securities import security_of
+from portfolios.readers.statements.statement import BY_ROW, SKIP, Mappings, Security
+from portfolios.readers.statements.tables import Row, Table
+from portfolios.readers.statements.vocabulary import Event, Meaning, Skip, is_void, wording_of
+from portfolios.readers.words import fold, unguarded
+
+_WITH_UNITS = {*TRADES, Type.SPLIT, *Event} - {Event.MOVE, Event.CREDIT}
+_RATIO = re.compile(
+    r"(\d{1,6}(?:\.\d{1,9})?)(?:[ -]for[ -]| ?[:/] ?)([1-9]\d{0,5}(?:\.\d{1,9})?)", re.I
+)
+_RATIO_IN_WORDS = re.compile(_RATIO.pattern.replace("| ?[:/] ?", ""), re.I)
+
+
+class RowReader:
+    """Reads one table. `types` gathers each type word, and what it was taken for."""
+
+    def __init__(self, table: Table, columns: Columns, mappings: Mappings, log: Log) -> None:
+        self.table, self.columns, self.log = table, columns, log
+        self.is_own_export = tuple(table.headers) == OWN_EXPORT
+        self.types: dict[str, str] = {}
+        self._skipped_lines = mappings.skipped_lines
+        self._mapped = {word.casefold(): kind for word, kind in mappings.types.items()}
+        self._at = {role: at for at, role in enumerate(columns.roles)}
+        self._notes = columns.all("note")
+        self._header_currencies = [currency_in(header) for header in table.headers]
+        self._figures: dict[int, list[Money | str | None]] = {}
+        self._phrase_mark = "point"
+        # Reports in sections list lots and currency trades among the trades.
+        kinds = ("data discriminator", "asset category", "asset class", "level of detail")
+        self._kinds = [at for at, header in enumerate(table.headers) if fold(header) in kinds]
+
+    def read_figures(self) -> None:
+        numeric = (*MONEY, "units", "ratio", "exchange_rate")
+        figures = {
+            at: Figures(self.table.column(at))
+            for at, role in enumerate(self.columns.roles)
+            if role in numeric
+        }
+        usual = "point" if self.is_own_export else self.table.grid.usual_decimal
+        marks = marks_of(figures, usual, self.log.decisions)
+        self._figures = {at: column.read(marks[at]) for at, column in figures.items()}
+        if "units" not in self._at:
+            texts = (self._sentence(row) for row in self.table.rows)
+            self._phrase_mark = mark_in(texts) or marks.get(self._at.get("amount", -1), "point")
+
+    def undated_records(self, number: int) -> Iterator[tuple[Record, str]]:
+        """Each record with the text of its day, which only the whole column can explain."""
+        for place, row in enumerate(self.table.rows):
+            try:
+                yield self._record(number, place, row)
+            except Empty as reason:
+                self.log.skip(row, str(reason))
+            except Unclear as reason:
+                self.log.ask(row, *reason.args)
+
+    def other_dates(self) -> set[str]:
+        headers = enumerate(self.table.headers)
+        dated = [at for at, header in headers if meaning_of(header).role == "date"]
+        others = [at for at in dated if at != self._at["date"]]
+        return {day_text(cell) for at in others for cell in set(self.table.column(at))}
+
+    def cell(self, row: Row, role: str) -> str:
+        if (at := self._at.get(role)) is None:
+            return ""
+        return unguarded(row.cells[at]) if row.cells[at].startswith("'") else row.cells[at]
+
+    def _sentence(self, row: Row) -> str:
+        return f"{self.cell(row, 'type')} {self.cell(row, 'description')}".strip()
+
+    def _record(self, number: int, place: int, row: Row) -> tuple[Record, str]:
+        if row.line in self._skipped_lines:
+            raise Empty(Skip.BY_USER.value)
+        name, described = self.cell(row, "name"), self.cell(row, "description")
+        wording = wording_of(self.cell(row, "type"), name or described)
+        if not wording.word and "type" in self._at and described:
+            wording = wording_of(described, name)
+        day = day_text(self.cell(row, "date"), posted=wording.meaning is Type.SPLIT)
+        if not day:
+            raise self._undated(place, row, wording.meaning)
+        meaning = self._meaning(wording.word, wording.meaning)
+        self._refuse_idle(row, meaning)
+        record = Record(row, number, wording, meaning)
+        self._add_figures(record, place)
+        if meaning is None and wording.word:
+            raise Unclear(f"“{wording.word}” is not a known type of transaction.", wording.word)
+        if "units" not in self._at and meaning in _WITH_UNITS:
+            name = self._add_phrase(record, name)
+        record.security = self._security(record, name, described)
+        record.external_id = self.cell(row, "external_id")
+        record.account = self.cell(row, "account")
+        record.note = " ".join(unguarded(row.cells[at]) for at in self._notes if row.cells[at])
+        if record.security is None and not record.note:
+            record.note = described or (
+                "" if self.cell(row, "type") == wording.word else self._sentence(row)
+            )
+        if meaning is Type.SPLIT and record.ratio is None:
+            record.ratio = _ratio(_RATIO_IN_WORDS.search(" ".join(row.cells)))
+        return record, day
+
+    def _undated(self, place: int, row: Row, meaning: Meaning | None) -> Exception:
+        cell = self.cell(row, "date")
+        figures = sum(isinstance(column[place], Money) for column in self._figures.values())
+        is_total = any(re.search(r"(?i)total|summe|balance|saldo", c) for c in row.cells[:3])
+        if figures and not is_total and (meaning or cell[:1].isdigit() or self.cell(row, "symbol")):
+            return Unclear(f"“{shortened(cell)}” is not a date." if cell else "It has no date.")
+        return Empty("It has no date: a title, a total or the rest of the row above.")
+
+    def _meaning(self, word: str, inferred: Meaning | None) -> Meaning | None:
+        shown = inferred.value if isinstance(inferred, Type) else BY_ROW if inferred else ""
+        shown = SKIP if isinstance(inferred, Skip) else shown
+        chosen = self._mapped.get(word.casefold())
+        if chosen and chosen not in (shown, BY_ROW):
+            if chosen != SKIP and chosen not in list(Type):
+                raise Unreadable(f"“{word}” cannot be read as “{chosen}”, which is not a type.")
+            shown, inferred = chosen, Skip.BY_USER if chosen == SKIP else Type(chosen)
+        if word:
+            self.types[word] = shown
+        return inferred
+
+    def _refuse_idle(self, row: Row, meaning: Meaning | None) -> None:
+        if isinstance(meaning, Skip):
+            raise Empty(meaning.value)
+        if (status := self.cell(row, "status")) and is_void(status):
+            raise Empty(f"Its status is “{shortened(status)}”.")
+        for at in self._kinds:
+            if row.cells[at] in ("Forex", "CASH") and meaning in _WITH_UNITS:
+                raise Empty(Skip.CONVERSION.value)
+            if row.cells[at] in ("ClosedLot", "CLOSED_LOT", "SYMBOL_SUMMARY"):
+                raise Empty("It gives the detail of another row.")
+
+    def _add_figures(self, record: Record, place: int) -> None:
+        cells, columns = record.row.cells, self.columns
+        general = "" if columns.currency is None else self._currency(cells, columns.currency)
+        for at, column in self._figures.items():
+            if (figure := column[place]) is None:
+                continue
+            role = columns.roles[at]
+            if isinstance(figure, str):
+                if role == "ratio" and (ratio := _ratio(_RATIO.fullmatch(figure))):
+                    record.ratio = ratio
+                elif role != "exchange_rate":
+                    raise Unclear(
+                        f"“{shortened(figure)}” under “{self.table.headers[at]}” is not a number. "
+                        "The row's cells may have shifted."
+                    )
+            elif role not in MONEY:
+                setattr(record, role, figure.value)
+            else:
+                own = columns.currencies.get(at)
+                currency = figure.currency or (own is not None and self._currency(cells, own))
+                money = Money(figure.value, currency or self._header_currencies[at] or general)
+                if role not in ("fee", "tax"):
+                    setattr(record, role, money)
+                elif money.value or self.is_own_export:
+                    (record.fees if role == "fee" else record.taxes).append(money)
+        stated = (money.currency for money in (record.amount, record.price) if money)
+        record.currency = next(filter(None, stated), general)
+        beyond = range(self.table.width, len(cells))
+        if any(cells[at] and not columns.roles[at] for at in beyond) and self.table.grid.separator:
+            raise Unclear("It has more cells than there are headers, so they may have shifted.")
+
+    def _currency(self, cells: list[str], at: int) -> str:
+        if (code := currency_of(cells[at]) if cells[at] else "") is not None:
+            return code
+        if re.fullmatch("[A-Za-z]{3}", cells[at]):
+            return cells[at].upper()
+        if not cells[at].strip("-"):
+            return ""
+        raise Unclear(f"“{shortened(cells[at])}” under “{self.table.headers[at]}” is no currency.")
+
+    def _add_phrase(self, record: Record, name: str) -> str:
+        total = record.total.value if record.total else None
+        text = (
+            f"{self._sentence(record.row)} {' '.join(record.row.cells[at] for at in self._notes)}"
+        )
+        if not (phrase := phrase_in(text.strip(), self._phrase_mark, total)):
+            return name
+        if record.meaning is Type.SPLIT and not phrase.price:
+            return name
+        record.units, record.price = phrase.units, record.price or phrase.price
+        return name or phrase.name
+
+    def _security(self, record: Record, name: str, described: str) -> Security | None:
+        row = record.row
+        codes = self.cell(row, "symbol"), self.cell(row, "isin"), self.cell(row, "cusip")
+        if self.is_own_export:
+            return Security(*codes, name) if name or any(codes) else None
+        if not (name or any(codes)):
+            if record.units and record.meaning in _WITH_UNITS:
+                name = described
+            elif record.meaning is Type.DIVIDEND and not described:
+                found = security_of(*codes, "", self.cell(row, "type"))
+                return found and Security(found.symbol, found.isin)
+        return security_of(*codes, name, described)
+
+
+def records_of(readers: list[RowReader], log: Log) -> list[Record]:
+    """The records of all tables, oldest first."""
+    for reader in readers:
+        reader.read_figures()
+    found = [list(reader.undated_records(number)) for number, reader in enumerate(readers)]
+    pairs = [pair for table in found for pair in table]
+    others = {text for reader in readers for text in reader.other_dates()}
+    lines = [record.row.line for record, _ in pairs]
+    days = read_days([text for _, text in pairs], lines, others, log.decisions)
+    for (record, _), day in zip(pairs, days, strict=True):
+        record.date = day
+    ordered: list[Record] = []
+    for reader, table in zip(readers, found, strict=True):
+        records = [record for record, _ in table]
+        cells = [reader.cell(record.row, "date") for record in records]
+        ordered += records[::-1] if runs_backwards([r.date for r in records], cells) else records
+    return sorted(ordered, key=lambda record: record.date)
+
+
+def _ratio(match: re.Match[str] | None) -> Decimal | None:
+    return Decimal(match[1]) / Decimal(match[2]) if match else None
