@@ -100,10 +100,15 @@ def rounded(number: Decimal) -> Decimal:
 
 
 def exact_ratio(ratio: Decimal | float) -> Fraction:
-    """0.333333 stands for a third, so that 300 units become 100 and not 99.9999."""
+    """0.333333 stands for a third, so that 300 units become 100 and not 99.9999.
+
+    Some fraction lies near any number, so the fewer its places, the simpler that must be:
+    1.0473 stands for itself.
+    """
     given = Fraction(str(ratio))
-    simple = given.limit_denominator(1000)
-    return simple if abs(simple - given) <= given / 200_000 else given
+    places = min(len(plain(ratio).partition(".")[2]), 10)
+    simple = given.limit_denominator(10 ** max(places // 2 - 1, 0))
+    return simple if abs(simple - given) < Fraction(1, 10**places) else given
 
 
 def splits_of(entries: Iterable[Entry], prices: Rows | None) -> list[Split]:

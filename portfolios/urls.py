@@ -30,4 +30,19 @@ urlpatterns = [
     path("portfolios/<int:pk>/edit/", portfolios.portfolio_edit, name="portfolio-edit"),
     path("portfolios/<int:pk>/delete/", portfolios.portfolio_delete, name="portfolio-delete"),
     path("portfolios/<int:pk>/transactions/", transactions.transactions, name="transactions"),
+    path(
+        "portfolios/<int:pk>/transactions/<int:transaction_id>/edit/",
+        transactions.transaction_edit,
+        name="transaction-edit",
+    ),
+    path(
+        "portfolios/<int:pk>/transactions/delete/",
+        transactions.transactions_delete,
+        name="transactions-delete",
+    ),
+    path(
+        "portfolios/<int:pk>/transactions/currency/",
+        transactions.ledger_currency,
+        name="ledger-currency",
+    ),
 ]

@@ -1,4 +1,4 @@
-"""Portfolios, with their weights."""
+"""Portfolios, with their weights or the way to their transactions."""
 
 from typing import Any
 
@@ -19,6 +19,8 @@ from portfolios.access import (
 from portfolios.admin.base import OpenToStaff, StaffAdmin
 from portfolios.admin.references import SearchSelect, as_id, offer_series
 from portfolios.admin.row_form import iso_date_field
+from portfolios.admin.transactions import transaction_links
+from portfolios.display import counted
 from portfolios.errors import BadRows
 from portfolios.forms.numbers import PercentField
 from portfolios.models import Holding, Portfolio, User
@@ -56,6 +58,8 @@ class HoldingFormSet(BaseInlineFormSet):
         if any(self.errors):
             return
         kept = self._kept()
+        if kept and self.instance.is_ledger:
+            raise ValidationError("A ledger has transactions, not weights. Leave these empty.")
         try:
             check_holdings(self.holdings(), self.instance.owner_id)
         except BadRows as error:
@@ -81,6 +85,7 @@ class PortfolioForm(forms.ModelForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         if not self.instance.pk:
+            self.fields["kind"].required = False  # it has a default
             asked = as_id(self.data.get("owner") or self.initial.get("owner"))
             owner = administered_users(self.user).filter(pk=asked or 0).first() or self.user
             self.instance.owner = owner
@@ -93,24 +98,38 @@ class PortfolioAdmin(StaffAdmin):
     form = PortfolioForm
     inlines = [HoldingInline]
     change_form_template = "admin/betaline/change_form.html"
-    fields = ("owner", "name", "currency", "benchmark", "risk_free", "rebalance")
-    list_display = ("name", "owner", "funds", "currency", "benchmark", "rebalance")
-    list_filter = ("currency", "rebalance")
+    fields = ("owner", "name", "kind", "currency", "benchmark", "risk_free")
+    list_display = ("name", "owner", "kind", "funds", "currency", "benchmark")
+    list_filter = ("kind", "currency", "rebalance")
     search_fields = ("name", "owner__username")
     search_help_text = "By name or owner."
     view_on_site = False
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Portfolio]:
         reached = administered_portfolios(signed_in(request)).select_related("owner", "benchmark")
-        counted = reached.annotate(fund_count=Count("holdings__fund", distinct=True))
-        return counted.order_by("name", "id")
+        reached = reached.annotate(fund_count=Count("holdings__fund", distinct=True))
+        return reached.order_by("name", "id")
 
     @admin.display(ordering="fund_count")
-    def funds(self, portfolio: Any) -> int:
-        return portfolio.fund_count
+    def funds(self, portfolio: Any) -> int | None:
+        return None if portfolio.is_ledger else portfolio.fund_count
+
+    @admin.display(description="transactions")
+    def ledger(self, portfolio: Portfolio) -> str:
+        return transaction_links(portfolio)
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj is None:
+            return (*self.fields, "rebalance", "track_cash")
+        return (*self.fields, *(("track_cash", "ledger") if obj.is_ledger else ("rebalance",)))
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+        return [] if obj and obj.is_ledger else self.inlines
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        return () if obj is None and administers_users(signed_in(request)) else ("owner",)
+        if obj:
+            return ("owner", "kind", "ledger")
+        return () if administers_users(signed_in(request)) else ("owner",)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
         if db_field.name == "owner":
@@ -133,7 +152,8 @@ class PortfolioAdmin(StaffAdmin):
         save_portfolio(form.instance, formset.holdings())
 
     def describe_deletion(self, obj: Portfolio) -> str:
-        return f"{obj.name}, a portfolio of {obj.owner}. Its funds stay."
+        rows = f", with {counted(obj.transactions.count(), 'transaction')}" if obj.is_ledger else ""
+        return f"{obj.name}, a portfolio of {obj.owner}{rows}. Its funds stay."
 
     def delete_model(self, request: HttpRequest, obj: Portfolio) -> None:
         delete_portfolio(obj)

@@ -14,7 +14,7 @@ from portfolios.admin.references import suggest_series
 
 SECTIONS = {
     "Catalog": ("Fund", "Benchmark", "RiskFreeRate", "Factor", "ExchangeRate", "SiteDefaults"),
-    "Portfolios": ("Portfolio", "StoredHistory"),
+    "Portfolios": ("Portfolio", "Transaction", "StoredHistory"),
     "Accounts": ("User", "ApiToken"),
 }
 

@@ -5,6 +5,7 @@ from portfolios.api import observations, series
 from portfolios.api.me import MeView
 from portfolios.api.portfolios import PortfolioViewSet
 from portfolios.api.root import RootView
+from portfolios.api.transactions import TransactionsView, TransactionView
 
 SERIES: dict[str, type[series.SeriesViewSet]] = {
     "fund": series.FundViewSet,
@@ -25,6 +26,16 @@ urlpatterns = [
     path("me/", MeView.as_view(), name="api-me"),
     path("", include("portfolios.api.imports")),
     *router.urls,
+    path(
+        "portfolios/<int:pk>/transactions/",
+        TransactionsView.as_view(),
+        name="api-portfolio-transactions",
+    ),
+    path(
+        "portfolios/<int:pk>/transactions/<int:transaction_id>/",
+        TransactionView.as_view(),
+        name="api-portfolio-transaction",
+    ),
     *(
         path(
             f"{noun}s/<int:pk>/{view.kind}s/",

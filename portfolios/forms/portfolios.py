@@ -25,6 +25,17 @@ class PortfolioForm(ChoosesYardsticks):
         labels = {"rebalance": "Rebalancing"}
 
 
+class LedgerForm(ChoosesYardsticks):
+    class Meta:
+        model = Portfolio
+        fields = ("name", "currency", "track_cash", "benchmark", "risk_free")
+        help_texts = {
+            "track_cash": "Uninvested cash counts in the return, and you enter deposits and "
+            "withdrawals. Without it, each purchase is money in, and each sale or dividend "
+            "is money out."
+        }
+
+
 class HoldingLine(Line):
     fund = SeriesField(
         INVESTABLE, label="Fund", error_messages={"required": "Choose a fund for this weight."}

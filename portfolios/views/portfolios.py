@@ -7,25 +7,32 @@ from django.shortcuts import get_object_or_404, redirect, render
 from portfolios.access import editable_portfolios, signed_in, visible_series
 from portfolios.currencies import major_unit
 from portfolios.forms.picker import offered_series
-from portfolios.forms.portfolios import PortfolioEditor
+from portfolios.forms.portfolios import LedgerForm, PortfolioEditor
+from portfolios.forms.refusals import refusals_on
 from portfolios.models import Holding, Portfolio
 from portfolios.models.fields import INVESTABLE
-from portfolios.services.portfolios import delete_portfolio
+from portfolios.services.portfolios import delete_portfolio, save_portfolio
 
 
 def portfolio_new(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
+    portfolio = Portfolio(owner=user, currency=major_unit(user.currency))
+    if request.POST.get("kind", request.GET.get("kind")) == Portfolio.Kind.LEDGER:
+        portfolio.kind = Portfolio.Kind.LEDGER
+        return _edit_ledger(request, portfolio)
     holdings = []
     if request.method != "POST" and (wanted := request.GET.get("fund")):
         found = offered_series(user, INVESTABLE).find(f"#{wanted}")
         if not found:
             raise Http404
         holdings = [Holding(fund=found[0])]
-    return _edit(request, Portfolio(owner=user, currency=major_unit(user.currency)), holdings)
+    return _edit(request, portfolio, holdings)
 
 
 def portfolio_edit(request: HttpRequest, pk: int) -> HttpResponse:
     portfolio = get_object_or_404(editable_portfolios(signed_in(request)), pk=pk)
+    if portfolio.is_ledger:
+        return _edit_ledger(request, portfolio)
     return _edit(request, portfolio, list(portfolio.holdings.select_related("fund")))
 
 
@@ -48,6 +55,18 @@ def _edit(request: HttpRequest, portfolio: Portfolio, holdings: list[Holding]) -
         "has_funds": visible_series(user).investable().exists(),
     }
     return render(request, "portfolios/portfolio_form.html", context)
+
+
+def _edit_ledger(request: HttpRequest, portfolio: Portfolio) -> HttpResponse:
+    new = not portfolio.pk
+    data = request.POST if request.method == "POST" else None
+    form = LedgerForm(data, instance=portfolio, user=signed_in(request))
+    if form.is_valid():
+        with refusals_on(form):
+            save_portfolio(portfolio)
+            messages.success(request, f"{'Created' if new else 'Saved'} {portfolio.name}.")
+            return redirect("transactions", portfolio.pk) if new else redirect(portfolio)
+    return render(request, "portfolios/portfolio_form.html", {"form": form, "portfolio": portfolio})
 
 
 def portfolio_delete(request: HttpRequest, pk: int) -> HttpResponse:

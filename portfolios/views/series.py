@@ -64,7 +64,8 @@ def series_delete(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, f"Deleted {series.name}.")
             return redirect(_list_of(series))
-    uses = Q(holdings__fund=series) | Q(benchmark=series) | Q(risk_free=series)
+    traded = Q(pk__in=series.transactions.values("portfolio"))
+    uses = traded | Q(holdings__fund=series) | Q(benchmark=series) | Q(risk_free=series)
     context = {
         "series": series,
         "in_use": bool(refusal) or Portfolio.objects.filter(uses).exists(),

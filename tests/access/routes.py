@@ -45,6 +45,9 @@ PRIVATE = {
     **{f"series-{page}": ("fund",) for page in ("edit", "delete", "data", "clear")},
     **{f"portfolio-{page}": ("portfolio",) for page in ("edit", "delete")},
     "api-portfolio-detail": ("portfolio",),
+    **dict.fromkeys(["transactions", "transactions-delete", "ledger-currency"], ("ledger",)),
+    **dict.fromkeys(["transaction-edit", "api-portfolio-transaction"], ("ledger", "transaction")),
+    "api-portfolio-transactions": ("ledger",),
     "api-rate-yields": ("rate",),
     **{
         f"api-{noun}-{end}": (kind,)
@@ -63,6 +66,7 @@ ADMIN_MODELS = {
     "portfolios_factor": "factor",
     "portfolios_exchangerate": "exchange_rate",
     "portfolios_portfolio": "portfolio",
+    "portfolios_transaction": "transaction",
     "portfolios_sitedefaults": "user",
     "portfolios_user": "user",
     "portfolios_apitoken": "token",

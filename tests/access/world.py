@@ -8,7 +8,7 @@ from analytics.reports.options import Options
 from analytics.reports.study import study_of
 from portfolios.models import Benchmark, ExchangeRate, Factor, RiskFreeRate, Upload
 from portfolios.services.tokens import create_token
-from tests.factories import make_portfolio, make_series, random_returns
+from tests.factories import make_ledger, make_portfolio, make_series, random_returns
 
 SECRET = "Hush"
 
@@ -23,6 +23,8 @@ def private_world(owner):
     fund = series(3, benchmark=benchmark, category=f"{SECRET} category", expense_ratio=0.01)
     portfolio = make_portfolio(owner, [(fund, 1)], SECRET, benchmark=benchmark, risk_free=rate)
     history(study_of(owner, portfolio, Options()))
+    purchase = ("2015-01-31", "buy", fund, {"units": 1, "price": 100, "note": SECRET})
+    ledger = make_ledger(owner, purchase, name=f"{SECRET} ledger", benchmark=benchmark)
     things = {
         "fund": fund,
         "benchmark": benchmark,
@@ -32,6 +34,8 @@ def private_world(owner):
             owner, SECRET, [1.1, 1.2], kind="price", model=ExchangeRate, base="EUR"
         ),
         "portfolio": portfolio,
+        "ledger": ledger,
+        "transaction": ledger.transactions.get(),
         "token": create_token(owner, SECRET)[0],
         "upload": Upload.objects.create(
             user=owner, filename=f"{SECRET}.csv", content=b"Date,Close\n2020-01-31,1\n2020-02-29,2"

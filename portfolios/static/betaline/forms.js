@@ -87,3 +87,71 @@
     addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
   }
 })();
+
+// A transaction's form shows only the fields that its type takes, each with its currency.
+(() => {
+  const type = document.querySelector("select[data-takes]");
+  if (!type) return;
+  const { form } = type;
+  const { fund, currency } = form.elements;
+  const takes = JSON.parse(type.dataset.takes);
+  const names = new Set(Object.values(takes).flat(2));
+  const labels = new Map([...names].map((name) => [name, form.elements[name].labels[0].textContent]));
+  let latest = 0;
+
+  function show(input, shown) {
+    // A disabled field is not sent, so what was typed for another type does no harm.
+    input.disabled = input.closest(".field").hidden = !shown;
+  }
+
+  function showFields() {
+    const [needed, optional] = takes[type.value];
+    const typed = currency.value.trim();
+    const code = typed === "GBp" ? "GBX" : typed.toUpperCase() || currency.placeholder;
+    const unit = code === "GBX" ? "pence (GBX)" : code;
+    for (const name of names) {
+      const input = form.elements[name];
+      const money = unit && ["price", "amount", "fee"].includes(name);
+      show(input, needed.includes(name) || optional.includes(name));
+      input.labels[0].textContent = labels.get(name) + (money ? `, ${unit}` : "");
+      if (input !== fund) input.placeholder = optional.includes(name) ? "optional" : "";
+    }
+    show(currency, type.value !== "split");
+    for (const hint of form.querySelectorAll("[data-for]")) {
+      hint.hidden = !hint.dataset.for.split(" ").includes(type.value);
+    }
+    const offer = form.querySelector("[data-new-fund]");
+    if (offer) offer.hidden = fund.disabled || fund.value.trim() !== form.elements.create_fund.value;
+  }
+
+  async function findCurrency() {
+    const request = ++latest;
+    const address = new URL(currency.dataset.default, location.href);
+    address.searchParams.set("fund", fund.disabled ? "" : fund.value);
+    // No currency is better than the previous fund's.
+    currency.placeholder = "";
+    showFields();
+    const found = await fetch(address).then((reply) => reply.json()).catch(() => ({}));
+    if (request !== latest) return;
+    currency.placeholder = found.currency ?? "";
+    showFields();
+  }
+
+  function refresh() {
+    showFields();
+    findCurrency();
+  }
+
+  type.addEventListener("change", refresh);
+  fund.addEventListener("change", refresh);
+  currency.addEventListener("input", showFields);
+  refresh();
+})();
+
+// One box ticks all the rows of its table.
+for (const all of document.querySelectorAll("[data-tick-all]")) {
+  all.hidden = false;
+  all.addEventListener("change", () => {
+    for (const box of all.closest("table").querySelectorAll("tbody [type=checkbox]")) box.checked = all.checked;
+  });
+}
