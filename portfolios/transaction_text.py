@@ -4,11 +4,11 @@ from decimal import Context, Decimal, localcontext
 
 from portfolios import ledger
 from portfolios.display import number, plain
-from portfolios.ledger import ZERO, Type
+from portfolios.ledger import ZERO
 from portfolios.models import Transaction
 
 # For these a fee adds to what is paid. For the rest it comes out of what is received.
-PAID = ledger.ACQUISITIONS | ledger.CHARGES | {Type.WITHDRAWAL}
+PAID = ledger.ACQUISITIONS | ledger.CHARGES | ledger.PAYMENTS
 
 
 def total_of(one: Transaction) -> Decimal | None:

@@ -12,7 +12,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.forms.models import construct_instance
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
@@ -148,9 +148,9 @@ class TransactionAdmin(StaffAdmin):
         _store(obj)
 
     @transaction.atomic
-    def response_action(self, request: HttpRequest, queryset: Any) -> HttpResponse | None:
+    def response_action(self, request: HttpRequest, *args: Any, **options: Any) -> Any:
         # Django gives its other writes a transaction, but not a list's actions.
-        return super().response_action(request, queryset)
+        return super().response_action(request, *args, **options)
 
     def describe_deletion(self, obj: Transaction) -> str:
         return f"{obj.portfolio.name}: {describe(obj)}"

@@ -189,7 +189,7 @@ class Transaction(models.Model):
 
     def _shape_faults(self) -> dict[str, str]:
         needed, optional = ledger.fields_of(self.type)
-        what = self.get_type_display().lower()
+        what = self.type.replace("_", " ")
         what = what if self.type == Type.INTEREST else f"a {what}"
         faults = {}
         for name in ("fund", *NUMBERS):

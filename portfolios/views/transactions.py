@@ -123,7 +123,7 @@ def transaction_edit(request: HttpRequest, pk: int, transaction_id: int) -> Http
 def transactions_delete(request: HttpRequest, pk: int) -> HttpResponse:
     """Asks about those that the address names as `id`, and deletes them on a POST."""
     portfolio = _ledger(request, pk)
-    ids = {as_id(text) for text in request.GET.getlist("id")} - {None}
+    ids = [found for text in request.GET.getlist("id") if (found := as_id(text))]
     doomed = portfolio.transactions.filter(pk__in=ids)
     back, refusals = _way_back(request, pk), []
     if request.method == "POST":

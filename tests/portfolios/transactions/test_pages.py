@@ -5,7 +5,8 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from portfolios.forms.transaction_fields import RatioField
-from portfolios.models import Fund
+from portfolios.models import Fund, Transaction
+from portfolios.transaction_text import total_of
 from tests.factories import make_portfolio, make_series
 from tests.portfolios.pages.browsing import error_beside, submit, text, values
 
@@ -118,6 +119,14 @@ def test_the_list_has_totals_and_filters(pages, page):
     for name in ("start", "fund", "type"):
         bad = pages.get(page.wsgi_request.path, {name: "x", "page": "x", "entry_date": "x"})
         assert (list(bad.context["filters"].errors), bad.context["rows"]) == ([name], [])
+
+
+def test_a_fee_adds_to_what_is_paid_and_comes_out_of_what_is_received():
+    expected = {"dividend": 99, "interest": 99, "tax": 101, "deposit": 101, "withdrawal": 101}
+    totals = {
+        kind: total_of(Transaction(type=kind, amount=Decimal(100), fee=1)) for kind in expected
+    }
+    assert totals == expected
 
 
 def test_editing(pages, ledger, buy):
