@@ -22,6 +22,11 @@ class ImportChoiceSerializer(serializers.Serializer):
             "message": serializers.CharField(),
             "options": serializers.ListField(child=option, help_text="Each: `value` and `label`."),
             "chosen": serializers.CharField(allow_null=True),
+            "word": serializers.CharField(required=False, help_text="The key for `types`."),
+            "rows": serializers.ListField(child=serializers.DictField(), required=False),
+            "security": serializers.CharField(required=False, help_text="The key for `openings`."),
+            "date": serializers.DateField(required=False),
+            "units": serializers.CharField(required=False, allow_null=True, help_text="Suggested."),
         }
 
 
@@ -54,6 +59,24 @@ class ImportedSeriesSerializer(serializers.Serializer):
     )
 
 
+class ImportedLedgerSerializer(serializers.Serializer):
+    id = serializers.IntegerField(allow_null=True, help_text="Null until it is created.")
+    name = serializers.CharField()
+    currency = serializers.CharField()
+    created = serializers.BooleanField()
+
+
+class ImportedSecuritySerializer(serializers.Serializer):
+    security = serializers.CharField(help_text="The key for `funds` and `openings`.")
+    fund = serializers.IntegerField(allow_null=True, help_text="Null until it is created.")
+    name = serializers.CharField()
+    currency = serializers.CharField()
+    matched_by = serializers.CharField(help_text="new, chosen, remembered, isin, symbol or name.")
+    doubtful = serializers.BooleanField()
+    opening = serializers.CharField(allow_null=True, help_text="Units added before the file.")
+    units = serializers.CharField(allow_null=True, help_text="Held after the import.")
+
+
 class ImportReplySerializer(serializers.Serializer):
     series = ImportedSeriesSerializer(many=True)
     transactions = serializers.ListField(child=serializers.DictField())
@@ -61,6 +84,16 @@ class ImportReplySerializer(serializers.Serializer):
     questions = ImportChoiceSerializer(many=True)
     choices = ImportChoiceSerializer(many=True)
     skipped = SkippedRowSerializer(many=True)
+    # For a list of transactions.
+    portfolio = ImportedLedgerSerializer(required=False)
+    securities = ImportedSecuritySerializer(many=True, required=False)
+    added = serializers.IntegerField(required=False, help_text="Opening positions included.")
+    known = serializers.IntegerField(required=False, help_text="Already in the ledger.")
+    removed = serializers.IntegerField(required=False, help_text="Doubled opening positions.")
+    by_type = serializers.DictField(child=serializers.IntegerField(), required=False)
+    span = serializers.ListField(child=serializers.DateField(), required=False)
+    column_roles = serializers.DictField(child=serializers.CharField(), required=False)
+    types = serializers.DictField(child=serializers.CharField(), required=False)
 
 
 class OpenQuestionsSerializer(serializers.Serializer):
@@ -83,5 +116,12 @@ class UndoneSeriesSerializer(serializers.Serializer):
     outcome = serializers.ChoiceField(["restored", "emptied", "deleted"])
 
 
+class UndoneLedgerSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    removed = serializers.IntegerField(help_text="Transactions.")
+    deleted = serializers.BooleanField()
+
+
 class UndoReplySerializer(serializers.Serializer):
+    portfolio = UndoneLedgerSerializer(required=False)
     series = UndoneSeriesSerializer(many=True)

@@ -1,5 +1,6 @@
 """`imports/`: read a file, store what it holds, and take that back."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.urls import path
@@ -16,17 +17,24 @@ from portfolios.api import import_replies as replies
 from portfolios.api.authentication import TokenScope
 from portfolios.api.fields import CurrencyCodeField, VisibleSeriesField
 from portfolios.api.parsers import JsonParser
+from portfolios.api.statement_imports import StatementFieldsSerializer, id_field, statement_reply
 from portfolios.models import ApiToken, LastImport, Role, User
 from portfolios.readers import MAX_BYTES, TOPICS
-from portfolios.readers.reading import Reading, Unreadable
+from portfolios.readers.reading import Answers, Unreadable
 from portfolios.services.imports.flow import apply_import, choose_targets, plan_import, read_for
 from portfolios.services.imports.plan import Target
 from portfolios.services.imports.summary import plan_as_json
 from portfolios.services.imports.undo import undo_imports, undoable_imports
 from portfolios.services.imports.uploads import TOO_LARGE, announces_too_much
+from portfolios.services.statements.flow import holds_transactions
+from portfolios.services.statements.undo import (
+    NOTHING_TO_UNDO,
+    undo_statement,
+    undoable_statements,
+)
 
 
-class ImportSerializer(serializers.Serializer):
+class ImportSerializer(StatementFieldsSerializer):
     file = serializers.FileField(required=False)
     text = serializers.CharField(
         required=False, trim_whitespace=False, help_text="A table as text, in place of `file`."
@@ -44,7 +52,7 @@ class ImportSerializer(serializers.Serializer):
         help_text="Which of the file's series to import, by name. By default all.",
     )
     name = serializers.CharField(
-        required=False, max_length=200, help_text="In place of the file's."
+        required=False, max_length=200, help_text="Of the series or ledger, in place of the file's."
     )
     role = serializers.ChoiceField(Role.values, required=False, help_text="For new series.")
     currency = CurrencyCodeField(required=False, help_text="In place of the file's.")
@@ -63,24 +71,49 @@ class ImportSerializer(serializers.Serializer):
             raise serializers.ValidationError({"file": "Send either `file` or `text`."})
         return attrs
 
-    def reading(self, user: User) -> Reading:
+    def reply(self, user: User) -> Response:
         data = self.validated_data
         file = data.get("file")
         content = file.read(MAX_BYTES + 1) if file else data["text"].encode()
+        filename = file.name if file else ""
         answers = {topic: data[topic] for topic in TOPICS if topic in data}
         try:
             if len(content) > MAX_BYTES:
                 raise Unreadable(TOO_LARGE)
-            return read_for(
-                user,
+            listed = holds_transactions(
                 content,
-                file.name if file else "",
-                answers,
-                shared=data["shared"],
-                aim=data.get("series"),
+                filename,
+                data.get("read_as"),
+                into_ledger=data.get("portfolio") is not None,
+                into_series=bool(data.get("series")),
             )
+            reply = statement_reply if listed else _series_reply
+            return reply(user, content, filename, answers, data)
         except Unreadable as error:
             raise serializers.ValidationError({"file" if file else "text": [str(error)]}) from None
+
+
+def _series_reply(
+    user: User, content: bytes, filename: str, answers: Answers, data: Mapping[str, Any]
+) -> Response:
+    if series := data.get("series"):
+        require_edit(user, series)
+    texts = {name: data.get(name, "") for name in ("name", "role", "currency")}
+    target = Target(series=series, replace=data["replace"], **texts)
+    reading = read_for(user, content, filename, answers, shared=data["shared"], aim=series)
+    targets = choose_targets(reading, target, list(filter(None, data.get("columns", ()))))
+    plan = plan_import(user, reading, targets, shared=data["shared"])
+    if data["dry_run"]:
+        return Response(plan_as_json(plan, observations=True))
+    if reading.questions:
+        refusal = {
+            "code": "question",
+            "detail": " ".join(f"{q.message} Answer in `{q.topic}`." for q in reading.questions),
+            "questions": plan_as_json(plan, observations=False)["questions"],
+        }
+        return Response(refusal, status.HTTP_422_UNPROCESSABLE_ENTITY)
+    stored = apply_import(plan, filename)
+    return Response(plan_as_json(stored, observations=False), status.HTTP_201_CREATED)
 
 
 class ImportsView(generics.ListAPIView):
@@ -120,27 +153,7 @@ class ImportsView(generics.ListAPIView):
         if read_only and not _asks_dry_run(request.data):
             raise PermissionDenied(TokenScope.message)
         given.is_valid(raise_exception=True)
-        data = given.validated_data
-        if series := data.get("series"):
-            require_edit(user, series)
-        texts = {name: data.get(name, "") for name in ("name", "role", "currency")}
-        target = Target(series=series, replace=data["replace"], **texts)
-        reading = given.reading(user)
-        targets = choose_targets(reading, target, list(filter(None, data.get("columns", ()))))
-        plan = plan_import(user, reading, targets, shared=data["shared"])
-        if data["dry_run"]:
-            return Response(plan_as_json(plan, observations=True))
-        if reading.questions:
-            refusal = {
-                "code": "question",
-                "detail": " ".join(
-                    f"{q.message} Answer in `{q.topic}`." for q in reading.questions
-                ),
-                "questions": plan_as_json(plan, observations=False)["questions"],
-            }
-            return Response(refusal, status.HTTP_422_UNPROCESSABLE_ENTITY)
-        stored = apply_import(plan, data["file"].name if "file" in data else "")
-        return Response(plan_as_json(stored, observations=False), status.HTTP_201_CREATED)
+        return given.reply(user)
 
 
 def _asks_dry_run(data: Any) -> bool:
@@ -153,16 +166,30 @@ class UndoSerializer(serializers.Serializer):
         child=serializers.IntegerField(min_value=0, max_value=10**18),
         allow_empty=False,
         max_length=10_000,
+        required=False,
     )
+    portfolio = id_field("A ledger, in place of `series`.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("series" in attrs) == (attrs.get("portfolio") is not None):
+            raise serializers.ValidationError({"series": "Send either `series` or `portfolio`."})
+        return attrs
 
 
 class UndoView(APIView):
     @extend_schema(request=UndoSerializer, responses=replies.UndoReplySerializer)
     def post(self, request: Request) -> Response:
-        """Undo the latest import into each of these series: for all of them or for none."""
+        """Undo the latest import into a ledger, or into each of some series: all or none."""
         given = UndoSerializer(data=request.data)
         given.is_valid(raise_exception=True)
-        undone = undo_imports(signed_in(request), given.validated_data["series"])
+        user = signed_in(request)
+        if (pk := given.validated_data.get("portfolio")) is not None:
+            if not (record := undoable_statements(user).filter(ledger=pk).first()):
+                raise serializers.ValidationError({"portfolio": [NOTHING_TO_UNDO]})
+            removed, deleted = undo_statement(user, record)
+            ledger = {"id": pk, "removed": removed, "deleted": deleted}
+            return Response({"series": [], "portfolio": ledger})
+        undone = undo_imports(user, given.validated_data["series"])
         series = [dict(zip(("id", "name", "outcome"), one, strict=True)) for one in undone]
         return Response({"series": series})
 

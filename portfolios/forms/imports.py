@@ -32,7 +32,7 @@ class UploadForm(forms.Form):
     file = forms.FileField(
         label="Drop a file here, or choose one",
         required=False,
-        help_text=f"CSV, Excel, OpenDocument, JSON or a zip of one, up to {MAX_BYTES // 2**20} MB.",
+        help_text=f"CSV, Excel, OpenDocument, JSON, OFX or a zip, up to {MAX_BYTES // 2**20} MB.",
     )
     text = forms.CharField(
         label="Or paste a table",

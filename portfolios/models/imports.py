@@ -38,6 +38,10 @@ class Upload(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("import-preview", args=[self.pk])
 
+    @property
+    def is_statement(self) -> bool:
+        return self.read_as == self.ReadAs.TRANSACTIONS
+
 
 class LastImport(models.Model):
     """The latest import that changed a series."""

@@ -6,28 +6,32 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme, urlencode
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_http_methods, require_POST
 
 from portfolios.access import editable_series, keeps_catalog, signed_in
 from portfolios.api.fields import as_id
 from portfolios.forms.imports import ACTIONS, UploadForm, remember_controls
+from portfolios.forms.statement_answers import editable_ledger
+from portfolios.forms.statements import remember_statement_controls
 from portfolios.models import Role, Series, Upload
 from portfolios.readers import MAX_BYTES
 from portfolios.readers.reading import Unreadable
 from portfolios.services.imports import uploads
 from portfolios.services.imports.flow import read_for
 from portfolios.services.imports.undo import undo_imports, undoable_imports
+from portfolios.services.statements.flow import CHANGED, holds_transactions
+from portfolios.services.statements.undo import undoable_statements
+from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
 from portfolios.views.import_preview import Preview
+from portfolios.views.statements import statement_page, statement_result, take_back
 
 SERIES_A_PAGE = 50
-SKIPPED_A_PAGE = 500
 RECENT = 10
 page_methods = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -51,6 +55,9 @@ def _receive(request: HttpRequest) -> HttpResponse:
         return _upload_page(request, draft, form)
     draft.content, draft.filename = form.cleaned_data["content"], form.cleaned_data["filename"]
     draft.shared = form.cleaned_data["shared"] and keeps_catalog(draft.user)
+    aims = {"into_ledger": bool(draft.ledger), "into_series": bool(draft.aim)}
+    if holds_transactions(draft.content, draft.filename, None, **aims):
+        draft.read_as = Upload.ReadAs.TRANSACTIONS
     return redirect(uploads.keep_upload(draft))
 
 
@@ -59,25 +66,42 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = signed_in(request)
     pending = get_object_or_404(uploads.uploads_of(user).select_related("aim"), pk=pk)
     if pending.outcome is not None:
-        return _result_page(request, pending)
+        return (statement_result if pending.is_statement else _result_page)(request, pending)
     if request.method == "POST":
-        remember_controls(pending, request.POST)
-        pending.shared = request.POST.get("shared", str(int(pending.shared))) == "1"
+        _remember(request, pending)
     pending.shared &= keeps_catalog(user)
-    if request.method == "POST":
-        pending.save(update_fields=["answers", "targets", "shared"])
+    try:
+        return (statement_page if pending.is_statement else _series_page)(request, pending)
+    except Unreadable as error:
+        text = "" if pending.filename else bytes(pending.content).decode()
+        form = UploadForm(initial={"text": text, "shared": pending.shared})
+        return _upload_page(request, pending, form, error=f"{pending} cannot be read. {error}")
 
-    content = bytes(pending.content)
+
+def _remember(request: HttpRequest, pending: Upload) -> None:
+    if (read_as := request.POST.get("read_as", "")) in Upload.ReadAs.values:
+        # Answers about the one way of reading say nothing about the other.
+        pending.read_as, pending.answers = read_as, {}
+    else:
+        remember_controls(pending, request.POST)
+        if pending.is_statement:
+            remember_statement_controls(pending, request.POST)
+    shared = request.POST.get("shared", str(int(pending.shared))) == "1"
+    pending.shared = shared and keeps_catalog(pending.user)
+    pending.save(update_fields=["read_as", "answers", "targets", "controls", "shared"])
+
+
+def _series_page(request: HttpRequest, pending: Upload) -> HttpResponse:
+    """Raises Unreadable if no choice of the user's is to blame for that."""
+    user, content = pending.user, bytes(pending.content)
     try:
         reading = read_for(
             user, content, pending.filename, pending.answers, shared=pending.shared, aim=pending.aim
         )
     except Unreadable as error:
-        if pending.answers:
-            return _preview_page(request, pending, {"unreadable": str(error)})
-        text = "" if pending.filename else content.decode()
-        form = UploadForm(initial={"text": text, "shared": pending.shared})
-        return _upload_page(request, pending, form, error=f"{pending} cannot be read. {error}")
+        if not pending.answers:
+            raise
+        return _preview_page(request, pending, {"unreadable": str(error)})
 
     shown = Preview(pending, reading)
     problem = ""
@@ -85,20 +109,16 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
         problem = _confirm(request, pending, shown)
         if not problem:
             return redirect(pending.next_url or pending)
-    page = _page(request, "page", shown.matching(request.POST.get("find", "")), SERIES_A_PAGE)
+    page = posted_page(request, "page", shown.matching(request.POST.get("find", "")), SERIES_A_PAGE)
     shown.fill_controls(page.object_list)
     context = {
         "preview": shown,
         "reading": reading,
         "problem": problem,
         "page": page,
-        "skipped": _page(request, "skipped", reading.skipped, SKIPPED_A_PAGE),
+        "skipped": posted_page(request, "skipped", reading.skipped, SKIPPED_A_PAGE),
         "reasons": Counter(row.reason for row in reading.skipped).most_common(3),
-        "choices": [
-            (choice, choice.topic in pending.answers)
-            for choice in reading.choices
-            if choice.chosen is not None
-        ],
+        "choices": answered(reading.choices, pending),
     }
     return _preview_page(request, pending, context)
 
@@ -111,6 +131,8 @@ def undo(request: HttpRequest) -> HttpResponse:
         batch = UUID(request.POST.get("batch", ""))
     except ValueError:
         raise Http404 from None
+    if statement := undoable_statements(user).filter(batch=batch).first():
+        return take_back(request, user, statement)
     records = undoable_imports(user).filter(batch=batch)
     if "series" in request.POST:
         records = records.filter(series=as_id(request.POST["series"]) or 0)
@@ -134,7 +156,7 @@ def undo(request: HttpRequest) -> HttpResponse:
 def _confirm(request: HttpRequest, pending: Upload, shown: Preview) -> str:
     """Import exactly what was last previewed, or say why not."""
     if request.POST.get("previewed") != shown.plan.fingerprint:
-        return "Nothing is imported yet: the preview has changed. Check it, then import."
+        return CHANGED
     try:
         uploads.confirm_upload(pending, shown.plan)
     except ValidationError as error:
@@ -158,26 +180,19 @@ def _draft(request: HttpRequest) -> Upload:
     aim = None
     if "series" in request.GET:
         aim = get_object_or_404(editable_series(user), pk=as_id(request.GET["series"]) or 0)
+    ledger = None
+    if "portfolio" in request.GET:
+        ledger = editable_ledger(user, as_id(request.GET["portfolio"]) or 0)
+        if not ledger:
+            raise Http404
     shared = keeps_catalog(user) and (request.GET.get("shared") == "1" or bool(aim and aim.shared))
     onward = _safe(request, request.GET.get("next", ""))
-    return Upload(user=user, aim=aim, shared=shared, next_url=onward)
-
-
-def _address(draft: Upload) -> str:
-    """The upload page, aimed as this upload is."""
-    query = {"series": draft.aim_id, "shared": int(draft.shared), "next": draft.next_url}
-    given = urlencode({name: value for name, value in query.items() if value})
-    return f"{reverse('import')}?{given}".removesuffix("?")
+    return Upload(user=user, aim=aim, ledger=ledger, shared=shared, next_url=onward)
 
 
 def _safe(request: HttpRequest, url: str) -> str:
     local = url.startswith("/") and url.isprintable()
     return url if local and url_has_allowed_host_and_scheme(url, request.get_host()) else ""
-
-
-def _page(request: HttpRequest, name: str, items: list, size: int) -> Any:
-    """A paging button comes after the hidden field that keeps the page, and so overrides it."""
-    return Paginator(items, size).get_page(request.POST.get(name))
 
 
 def _upload_page(
@@ -203,10 +218,11 @@ def _upload_page(
     context = {
         "form": form or UploadForm(initial={"shared": draft.shared}),
         "draft": draft,
-        "address": _address(draft),
+        "address": address(draft),
         "error": error,
         "keeps_catalog": keeps_catalog(draft.user),
         "recent": recent[:RECENT],
+        "statements": undoable_statements(draft.user)[:RECENT],
         "max_bytes": MAX_BYTES,
         "too_large": uploads.TOO_LARGE,
     }
@@ -216,7 +232,7 @@ def _upload_page(
 def _preview_page(request: HttpRequest, pending: Upload, context: dict[str, Any]) -> HttpResponse:
     common = {
         "upload": pending,
-        "address": _address(pending),
+        "address": address(pending),
         "actions": ACTIONS.items(),
         "keeps_catalog": keeps_catalog(pending.user),
         "picker": f"{reverse('series-search')}?roles={','.join(Role.values)}",

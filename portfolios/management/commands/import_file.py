@@ -1,6 +1,7 @@
 import json
 from argparse import ArgumentParser
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,10 +12,12 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, ProgrammingError
 
 from portfolios.access import editable_series
+from portfolios.management import statement_flags
+from portfolios.management.statement_flags import flag
 from portfolios.models import Role, Series, User
 from portfolios.models.fields import NOT_FOUND
 from portfolios.readers import MAX_BYTES, TOPICS
-from portfolios.readers.reading import Answers, Reading, SeriesReading, Unreadable
+from portfolios.readers.reading import Answers, Reading, SeriesReading, SkippedRow, Unreadable
 from portfolios.readers.summary import as_json
 from portfolios.services.imports.flow import (
     apply_import,
@@ -26,6 +29,15 @@ from portfolios.services.imports.flow import (
 from portfolios.services.imports.plan import Plan, Target
 from portfolios.services.imports.summary import plan_as_json
 from portfolios.services.imports.uploads import TOO_LARGE
+from portfolios.services.statements.flow import (
+    OpenQuestions,
+    check_securities,
+    holds_transactions,
+    import_statement,
+    read_statement_for,
+)
+from portfolios.services.statements.planning import plan_statement
+from portfolios.services.statements.summary import questions_of, statement_as_json
 
 SKIPPED_SHOWN = 10
 
@@ -34,25 +46,21 @@ def refusal(message: str) -> CommandError:
     return CommandError(message, returncode=2)
 
 
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 class Command(BaseCommand):
-    help = "Import prices, returns or yields from a file, for a user or into the shared catalog."
+    help = "Import prices, returns, yields or transactions from a file."
     # The checks load every view, which takes longer than reading most files.
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
         add("file", type=Path)
-        add("--user", help="whose series these are; without it they go into the shared catalog")
+        add("--user", help="whose data this is; without it, series go into the shared catalog")
         add("--dry-run", action="store_true", help="store nothing")
         add("--json", action="store_true", help="print the result as JSON")
         add = parser.add_argument_group("where it goes").add_argument
         add("--series", type=int, metavar="ID", help="the series to import into")
         add("--columns", action="append", default=[], help="which series of the file, by name")
-        add("--name", default="", help="the series' name, in place of the file's")
+        add("--name", default="", help="the series' or ledger's name, in place of the file's")
         add("--role", default="", choices=Role.values, help="for new series")
         add("--currency", default="", help="the currency, in place of the file's")
         add("--shared", action="store_true", help="into the shared catalog")
@@ -60,13 +68,21 @@ class Command(BaseCommand):
         add = parser.add_argument_group("how it is read").add_argument
         for topic, meaning in TOPICS.items():
             add(flag(topic), dest=f"answer_{topic}", metavar="…", help=meaning.replace("%", "%%"))
+        statement_flags.add_statement_flags(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        path = Path(options["file"])
+        content = _content(path)
+        aims = {"into_ledger": bool(options["portfolio"]), "into_series": bool(options["series"])}
         try:
-            if options["dry_run"] and not any(options[o] for o in ("user", "series", "shared")):
-                self._show_reading(self._read(read_file, options), options)
+            if holds_transactions(content, path.name, options["read_as"], **aims):
+                self._import_statement(content, path.name, options)
+            elif options["dry_run"] and not any(options[o] for o in ("user", "series", "shared")):
+                self._show_reading(self._read(read_file, content, options), options)
             else:
-                self._import(options)
+                self._import(content, options)
+        except Unreadable as error:
+            raise refusal(f"{path.name} cannot be read. {error}") from None
         except ValidationError as error:
             by_option = getattr(error, "message_dict", {"file": error.messages})
             lines = [
@@ -80,21 +96,37 @@ class Command(BaseCommand):
         except (OperationalError, ProgrammingError) as error:
             raise refusal(f"The database is not ready ({error}). Has `start` been run?") from None
 
+    def _import_statement(self, content: bytes, filename: str, options: dict[str, Any]) -> None:
+        user = _user(options)
+        if not (user or options["dry_run"]):
+            raise refusal("--user: a ledger is someone's, so say whose transactions these are.")
+        told = statement_flags.instructions(user, filename, options)
+        statement = read_statement_for(user, content, filename, _answers(options), told.mappings)
+        stored = False
+        if user and not options["dry_run"]:
+            with suppress(OpenQuestions):
+                plan, stored = import_statement(user, statement, told), True
+        if not stored:
+            plan = plan_statement(user, statement, told)
+            check_securities(plan, told)
+        asked = statement_flags.asked(questions_of(plan))
+        if options["json"]:
+            self.stdout.write(json.dumps(statement_as_json(plan)))
+        if statement.questions or not (stored or options["dry_run"]):
+            raise refusal(asked)
+        if not options["json"]:
+            self.stdout.write("\n".join(statement_flags.described(plan)))
+            self._show_skipped(plan.skipped)
+            verdict = f"Imported into {plan.ledger}." if stored else "Nothing was stored."
+            self.stdout.write(f"{asked}\n{verdict}".lstrip())
+
     def _read(
-        self, read: Callable[[bytes, str, Answers], Reading], options: dict[str, Any]
+        self,
+        read: Callable[[bytes, str, Answers], Reading],
+        content: bytes,
+        options: dict[str, Any],
     ) -> Reading:
-        path = Path(options["file"])
-        answers = {topic: answer for topic in TOPICS if (answer := options[f"answer_{topic}"])}
-        try:
-            with path.open("rb") as file:
-                content = b"" if path.stat().st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
-            if max(path.stat().st_size, len(content)) > MAX_BYTES:
-                raise Unreadable(TOO_LARGE)
-            reading = read(content, path.name, answers)
-        except OSError as error:
-            raise refusal(f"{path} cannot be opened: {error.strerror}.") from None
-        except Unreadable as error:
-            raise refusal(f"{path.name} cannot be read. {error}") from None
+        reading = read(content, Path(options["file"]).name, _answers(options))
         if reading.questions:
             if options["json"]:
                 self.stdout.write(json.dumps(as_json(reading)))
@@ -119,16 +151,14 @@ class Command(BaseCommand):
         self._show_remarks(reading)
         self.stdout.write("Nothing was stored. Add --user or --shared to see what would change.")
 
-    def _import(self, options: dict[str, Any]) -> None:
-        user = series = None
-        if options["user"] and not (user := User.objects.filter(username=options["user"]).first()):
-            raise refusal(f"--user: there is no user called {options['user']}.")
+    def _import(self, content: bytes, options: dict[str, Any]) -> None:
+        user, series = _user(options), None
         if options["series"] is not None:
             reachable = editable_series(user) if user else Series.objects.filter(owner=None)
             if not (series := reachable.filter(pk=options["series"]).first()):
                 raise ValidationError({"series": NOT_FOUND})
         shared = series.shared if series else options["shared"]
-        reading = self._read(partial(read_for, user, shared=shared, aim=series), options)
+        reading = self._read(partial(read_for, user, shared=shared, aim=series), content, options)
         given = {name: options[name] for name in ("name", "role", "currency", "replace")}
         targets = choose_targets(reading, Target(series=series, **given), options["columns"])
         plan = plan_import(user, reading, targets, shared=shared)
@@ -154,10 +184,36 @@ class Command(BaseCommand):
     def _show_remarks(self, reading: Reading) -> None:
         for note in reading.notes:
             self.stdout.write(note.message)
-        for row in reading.skipped[:SKIPPED_SHOWN]:
+        self._show_skipped(reading.skipped)
+
+    def _show_skipped(self, skipped: list[SkippedRow]) -> None:
+        for row in skipped[:SKIPPED_SHOWN]:
             self.stdout.write(f"Skipped line {row.line}: {row.reason}")
-        if (more := len(reading.skipped) - SKIPPED_SHOWN) > 0:
+        if (more := len(skipped) - SKIPPED_SHOWN) > 0:
             self.stdout.write(f"Skipped {more:,} more, which --json lists.")
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
+        if max(path.stat().st_size, len(content)) > MAX_BYTES:
+            raise refusal(f"{path.name} cannot be read. {TOO_LARGE}")
+    except OSError as error:
+        raise refusal(f"{path} cannot be opened: {error.strerror}.") from None
+    return content
+
+
+def _answers(options: dict[str, Any]) -> Answers:
+    return {topic: answer for topic in TOPICS if (answer := options[f"answer_{topic}"])}
+
+
+def _user(options: dict[str, Any]) -> User | None:
+    if not options["user"]:
+        return None
+    if not (user := User.objects.filter(username=options["user"]).first()):
+        raise refusal(f"--user: there is no user called {options['user']}.")
+    return user
 
 
 def _described(name: str, found: SeriesReading) -> str:

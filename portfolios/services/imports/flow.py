@@ -29,7 +29,7 @@ SHORT_TABLE_BYTES = 200_000
 
 
 def read_file(content: bytes, filename: str, answers: Answers) -> Reading:
-    """The one place that decides what kind of file this is. Raises Unreadable."""
+    """Raises Unreadable."""
     return read(content, filename=filename, answers=answers)
 
 

@@ -17,6 +17,7 @@ from portfolios.readers.reading import SeriesReading
 from portfolios.rows import Rows
 from portfolios.services.imports.matching import agreement, is_quote
 from portfolios.services.imports.plan import Step
+from portfolios.services.imports.quoting import awaits_prices, currency_by_trades
 from portfolios.services.imports.restating import (
     has,
     join_prices,
@@ -87,8 +88,13 @@ def _check_new(series: Series, found: SeriesReading) -> None:
 
 
 def _check_currency(series: Series, step: Step) -> None:
-    given = currency_code(step.target.currency or step.found.currency)
-    if given and given != series.currency:
+    stated = currency_code(step.target.currency or step.found.currency)
+    given = stated or currency_by_trades(series, step.found)
+    if given and given != series.currency and awaits_prices(series):
+        message = f"{series.name} was traded in {series.currency}. Its prices will be in {given}."
+        step.notes.append(Note("currency_changed", message))
+        step.updates["currency"] = given
+    elif given and given != series.currency:
         message = f"These figures are in {given}, but {series.name} is in {series.currency}."
         raise ValidationError({"currency": message})
     if step.found.base and series.base and step.found.base != series.base:
@@ -131,7 +137,7 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
             "split_adjusted": split_adjusted,
             "price_only": _price_only(step, series, merging),
         }
-        step.updates = {name: new for name, new in wanted.items() if new != getattr(series, name)}
+        step.updates |= {name: new for name, new in wanted.items() if new != getattr(series, name)}
 
 
 def _join(

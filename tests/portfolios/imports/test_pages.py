@@ -25,8 +25,10 @@ class Fields(HTMLParser):
 
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
-        if tag == "input" and attrs.get("type") != "radio":
-            self.sent[attrs["name"]] = attrs.get("value", "")
+        if tag == "input" and (
+            attrs.get("type") not in ("radio", "checkbox") or "checked" in attrs
+        ):
+            self.sent[attrs["name"]] = attrs.get("value", "on" * ("checked" in attrs))
         elif tag == "select":
             self.select = attrs["name"]
         elif tag == "option" and ("selected" in attrs or self.select not in self.sent):

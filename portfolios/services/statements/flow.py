@@ -1,0 +1,161 @@
+"""Importing a statement: read it, plan it, and store it. Page, API and command all do."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from uuid import UUID, uuid4
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from portfolios.models import Series, StatementMapping, Transaction, Upload, User
+from portfolios.readers import statements
+from portfolios.readers.reading import Answers
+from portfolios.readers.statements.statement import Mappings, Statement
+from portfolios.refusal import Unanswerable
+from portfolios.services.portfolios import save_portfolio
+from portfolios.services.statements.openings import OPENING_ID
+from portfolios.services.statements.plan import Instructions, Plan
+from portfolios.services.statements.planning import ledger_for, plan_statement
+from portfolios.services.statements.securities import remember_matches
+from portfolios.services.statements.summary import questions_of
+from portfolios.services.statements.undo import record_statement
+from portfolios.services.transactions import add_transactions, delete_transactions, lock_ledger
+
+CHANGED = "Nothing is imported yet: the preview has changed. Check it, then import."
+
+
+class OpenQuestions(Unanswerable):
+    def __init__(self, questions: list[dict]) -> None:
+        asked = (f"{one['message']} Answer in `{one['topic']}`." for one in questions[:10])
+        super().__init__("question", " ".join(asked))
+        self.questions = questions
+
+
+def holds_transactions(
+    content: bytes, filename: str, said: str | None, *, into_ledger: bool, into_series: bool
+) -> bool:
+    """Decides what kind of file this is: by the user's word, its aim, or else its looks."""
+    if said:
+        return said == Upload.ReadAs.TRANSACTIONS
+    return into_ledger or (not into_series and statements.is_statement(content, filename))
+
+
+def read_statement_for(
+    user: User | None, content: bytes, filename: str, answers: Answers, mappings: Mappings
+) -> Statement:
+    """Read it with these mappings, on top of those remembered for its layout."""
+
+    def read(mappings: Mappings) -> Statement:
+        return statements.read_statement(
+            content, filename=filename, answers=answers, mappings=mappings
+        )
+
+    statement = read(mappings)
+    kept = user and StatementMapping.objects.filter(user=user, layout=_layout(statement)).first()
+    return read(_on_top(mappings, kept)) if kept else statement
+
+
+def with_roles(columns: Mapping[str, str], newer: Mapping[str, str]) -> dict[str, str]:
+    """Giving a role to one column takes it from the one that had it, unless several may."""
+    taken = set(newer.values()) - {"", "fee", "tax", "currency", "note"}
+    return {**{header: role for header, role in columns.items() if role not in taken}, **newer}
+
+
+def check_securities(plan: Plan, told: Instructions) -> None:
+    """An answer about a security that the file lacks is a typing error, not to be passed over."""
+    keys = [match.key for match in plan.matches]
+    for option, answered in (("funds", told.funds), ("openings", told.openings)):
+        if (unknown := [key for key in answered if key not in keys]) and keys:
+            message = f"The file has no “{unknown[0]}”. It has {', '.join(keys[:20])}."
+            raise ValidationError({option: message})
+
+
+@transaction.atomic
+def import_statement(
+    user: User,
+    statement: Statement,
+    told: Instructions,
+    *,
+    previewed: str | None = None,
+    batch: UUID | None = None,
+) -> Plan:
+    """Store all of it or nothing. With `previewed`, only if the plan has that fingerprint."""
+    # Two imports must not both create one ledger or one fund.
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    if (ledger := ledger_for(user, statement, told)).pk:
+        lock_ledger(ledger)
+    plan = plan_statement(user, statement, told)
+    if previewed is None:
+        check_securities(plan, told)
+    elif previewed != plan.fingerprint:
+        raise ValidationError(CHANGED)
+    if questions := questions_of(plan):
+        raise OpenQuestions(questions)
+    if not plan.rows:
+        raise ValidationError({"file": "No transaction in this file is left to import."})
+
+    batch = batch or uuid4()
+    if plan.creates_ledger:
+        save_portfolio(plan.ledger)
+    funds = _create_funds(plan)
+    for position in plan.positions:
+        if position.opening and position.opening.transaction:
+            position.opening.transaction.external_id = f"{OPENING_ID}{uuid4().hex[:12]}"
+    for one in plan.additions:
+        # Assigning the fund again takes over the id that it has just got.
+        one.fund, one.batch = one.fund, batch
+    if plan.additions:
+        add_transactions(plan.ledger, plan.additions)
+    if plan.removed:
+        doomed = Transaction.objects.filter(pk__in=[one.pk for one in plan.removed])
+        delete_transactions(plan.ledger, doomed)
+    if plan.additions or plan.removed:
+        record_statement(plan, funds, batch, told.filename)
+    remember_matches(user, plan.matches, batch)
+    _remember_mappings(user, statement, told.mappings)
+    return plan
+
+
+@transaction.atomic
+def confirm_statement(
+    upload: Upload, statement: Statement, told: Instructions, previewed: str
+) -> None:
+    """Import it, and keep the outcome in place of the file. A second click does nothing."""
+    stored = Upload.objects.select_for_update().filter(pk=upload.pk)
+    upload.outcome = stored.values_list("outcome", flat=True).first()
+    if upload.outcome is None:
+        plan = import_statement(upload.user, statement, told, previewed=previewed, batch=upload.pk)
+        upload.outcome = {
+            "added": len(plan.additions),
+            "known": plan.known,
+            "skipped": len(plan.skipped),
+            "doubled": len(plan.doubled) - len(plan.removed),
+            "funds": [match.fund.pk for match in plan.matches if match.fund.pk and not match.skip],
+        }
+        stored.update(outcome=upload.outcome, ledger=plan.ledger, content=b"", controls={})
+
+
+def _create_funds(plan: Plan) -> list[Series]:
+    used = {id(one.fund) for one in plan.additions}
+    funds = [match.fund for match in plan.matches if match.creates and id(match.fund) in used]
+    for fund in funds:
+        fund.clean_fields(exclude=["owner"])
+    return Series.objects.bulk_create(funds)
+
+
+def _layout(statement: Statement) -> str:
+    return hashlib.sha256(repr(statement.layout).encode()).hexdigest()
+
+
+def _on_top(mappings: Mappings, kept: StatementMapping) -> Mappings:
+    columns = with_roles(kept.columns, mappings.columns)
+    return replace(mappings, columns=columns, types={**kept.types, **mappings.types})
+
+
+def _remember_mappings(user: User, statement: Statement, mappings: Mappings) -> None:
+    if statement.layout and (mappings.columns or mappings.types):
+        kept, _ = StatementMapping.objects.get_or_create(user=user, layout=_layout(statement))
+        merged = _on_top(mappings, kept)
+        kept.columns, kept.types = merged.columns, merged.types
+        kept.save()

@@ -1,0 +1,219 @@
+"""The units that a statement leaves of a fund, and those that must have been there before it."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import ROUND_CEILING, Decimal
+
+from portfolios import ledger
+from portfolios.display import plain
+from portfolios.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio, rounded
+from portfolios.models import Transaction
+from portfolios.notes import Note
+from portfolios.rows import Rows
+from portfolios.services.statements.plan import Opening, OpeningAnswer, Position, Row
+from portfolios.services.transactions import UNSTORED
+
+# The external id of an opening position starts with this, so that it is known later.
+OPENING_ID = "opening-position:"
+
+
+@dataclass
+class _Trace:
+    """One replay. Unlike the ledger's own, it goes on past a sale of more than is held."""
+
+    held: Decimal = ZERO
+    # How many more opening units it takes, and the first sale that lacks some.
+    shortfall: Decimal = ZERO
+    oversold: ledger.Oversold | None = None
+    unheld_split: date | None = None
+    # At the statement's end: the units, and what one opening unit has become.
+    closing: tuple[Decimal, Decimal] = (ZERO, Decimal(1))
+    # For each split that is stated as a change in units: the same pair, just before it.
+    before_splits: dict[Split, tuple[Decimal, Decimal]] = field(default_factory=dict)
+
+
+class Reckoning:
+    """One fund's stored entries together with a statement's new rows."""
+
+    def __init__(
+        self, position: Position, stored: list[Entry], prices: Rows | None, span: list[date]
+    ) -> None:
+        self.position, self._prices = position, prices
+        self._opened, self._closed = span[0] - timedelta(1), span[1]
+        self._splits: dict[date, Row] = {}
+        self._added: dict[date, Decimal] = {}
+        for row in position.rows:
+            if row.line.type == Type.SPLIT and not row.known:
+                # A file of several accounts lists one split for each.
+                day = row.line.date
+                row.known = self._splits.setdefault(day, row) is not row
+                if row.line.ratio is None and self._splits[day].line.ratio is None:
+                    self._added[day] = self._added.get(day, ZERO) + (row.line.units_added or ZERO)
+        fresh = [row.transaction for row in position.rows if not row.known]
+        new = [one.entry(UNSTORED + at) for at, one in enumerate(fresh)]
+        self._events = _in_order([*stored, *new], prices)
+
+    def held_before(self, stored: list[Entry]) -> Decimal:
+        return self._replay(ZERO, _in_order(stored, self._prices)).held
+
+    def question(self, stated: Decimal | None, *, opened_before: bool) -> Opening | None:
+        """What to ask about the units before the statement, if anything."""
+        trace, name = self._replay(ZERO), self.position.match.key
+        hinted, hint = (None, "") if opened_before else self._hint(trace, stated)
+        if trace.oversold:
+            reason = trace.oversold.describe(name)
+        elif trace.unheld_split:
+            reason = f"On {trace.unheld_split}, {name} splits, but too few units are held for that."
+        elif hint:
+            return Opening(self._opened, hint, False, hinted)
+        else:
+            return None
+        works = (units for units in (hinted, self._least()) if units and not self._fault(units))
+        return Opening(self._opened, f"{reason} {hint}".strip(), True, next(works, None))
+
+    def settle(self, answer: OpeningAnswer | None) -> None:
+        """Take the answer, work out the ratios of splits, and fill in the units that result."""
+        position, opening, units = self.position, self.position.opening, ZERO
+        if opening and answer:
+            given = opening.suggested if answer.units is None else answer.units
+            if given is not None:
+                units = self._open(opening, given, answer.price)
+            elif opening.required:
+                opening.fault = "The file does not show how many units were held. Give the number."
+        if opening and opening.open:
+            return
+        trace = self._replay(units)
+        position.after = trace.held
+        for split, (held, _) in trace.before_splits.items():
+            self._resolve(split.date, held)
+
+    def _open(self, opening: Opening, units: Decimal, price: Decimal | None) -> Decimal:
+        match = self.position.match
+        one = Transaction(
+            date=opening.date,
+            type=Type.TRANSFER_IN,
+            fund=match.fund,
+            units=units,
+            price=price,
+            currency=match.currency or match.fund.currency,
+            note="Opening position",
+        )
+        one.portfolio = self.position.ledger
+        faults = one.settle() if units else {}
+        opening.fault = " ".join(faults.values()) or self._fault(one.units or ZERO)
+        opening.settled = not opening.fault
+        if opening.fault or not one.units:
+            return ZERO
+        opening.transaction = one
+        return one.units
+
+    def _fault(self, units: Decimal) -> str:
+        trace = self._replay(units)
+        if trace.oversold:
+            return f"That is too few: the sales take at least {plain(self._least())} units."
+        if any(
+            min(held, held + self._added[split.date]) <= 0
+            for split, (held, _) in trace.before_splits.items()
+        ):
+            return f"That is too few for the split of {trace.unheld_split}."
+        return ""
+
+    def _least(self) -> Decimal:
+        units = self._replay(ZERO).shortfall
+        # Splits round, which can leave the first estimate a last digit short.
+        return units + self._replay(units).shortfall
+
+    def _hint(self, trace: _Trace, stated: Decimal | None) -> tuple[Decimal | None, str]:
+        """Signs of earlier units other than an oversale, and how many they point to."""
+        held, growth = trace.closing
+        name = self.position.match.key
+        if stated is not None and stated > held and (units := rounded((stated - held) / growth)):
+            return units, f"The file says that {plain(stated)} units of {name} are held at its end."
+        for split, (held, growth) in trace.before_splits.items():
+            added = self._added[split.date]
+            if split.stored_ratio:
+                implied = added / (Decimal(str(split.stored_ratio)) - 1)
+                if implied > max(held * Decimal("1.01"), ZERO):
+                    return rounded((implied - held) / growth), (
+                        f"By its stored ratio, the split of {name} on {split.date} applied to "
+                        f"{plain(rounded(implied))} units."
+                    )
+            elif held > 0 and added > 0 and exact_ratio(rounded(added / held)).denominator > 20:
+                return None, (
+                    f"The split of {name} on {split.date} comes out at an odd "
+                    f"{1 + added / held:.4f} for 1, as it would if earlier units were missing."
+                )
+        return None, ""
+
+    def _resolve(self, day: date, held: Decimal) -> None:
+        """Give a split the ratio that turns the units held into the broker's."""
+        split, wanted = self._splits[day].transaction, rounded(held + self._added[day])
+        split.ratio = rounded(wanted / held)
+        message = (
+            f"The split of {self.position.match.key} on {day} turns {plain(held)} units into "
+            f"{plain(wanted)}, so its ratio is taken as {plain(split.ratio)}."
+        )
+        self.position.notes.append(Note("split_ratio", message))
+        ratio = exact_ratio(split.ratio)
+        if remainder := wanted - rounded(held * ratio.numerator / ratio.denominator):
+            self.position.remainders.append(
+                Transaction(
+                    date=day,
+                    type=Type.TRANSFER_IN if remainder > 0 else Type.TRANSFER_OUT,
+                    fund=split.fund,
+                    units=abs(remainder),
+                    currency=split.currency,
+                    note="Rounding in the split",
+                )
+            )
+
+    def _replay(self, opening: Decimal, events: list[Entry | Split] | None = None) -> _Trace:
+        trace, growth, traded = _Trace(), ZERO, False
+        added = self._added if events is None else {}
+        trace.closing = (opening, Decimal(1))
+        for event in self._events if events is None else events:
+            if not growth and event.date > self._opened:
+                trace.held, growth = trace.held + opening, Decimal(1)
+            if not isinstance(event, Split):
+                traded = True
+                _trade(trace, event, growth)
+            elif event.date in added:
+                trace.before_splits[event] = (trace.held, growth)
+                if min(trace.held, trace.held + added[event.date]) <= 0:
+                    trace.unheld_split = trace.unheld_split or event.date
+                trace.held += added[event.date]
+            else:
+                if event.date in self._splits and not (traded or trace.held):
+                    trace.unheld_split = trace.unheld_split or event.date
+                trace.held = rounded(trace.held * event.ratio.numerator / event.ratio.denominator)
+                growth = growth * event.ratio.numerator / event.ratio.denominator
+            if event.date <= self._closed:
+                trace.closing = (
+                    trace.held if growth else trace.held + opening,
+                    growth or Decimal(1),
+                )
+        if not growth:
+            trace.held += opening
+        return trace
+
+
+def _trade(trace: _Trace, entry: Entry, growth: Decimal) -> None:
+    units = entry.units or ZERO
+    if entry.type in ledger.ACQUISITIONS:
+        trace.held += units
+        return
+    if units > trace.held and growth:
+        trace.oversold = trace.oversold or ledger.Oversold(entry, trace.held)
+        lacking = ((units - trace.held) / growth / STEP).to_integral_value(ROUND_CEILING) * STEP
+        trace.shortfall = max(trace.shortfall, lacking)
+    trace.held -= units
+
+
+def _in_order(entries: list[Entry], prices: Rows | None) -> list[Entry | Split]:
+    """As `ledger.replay` takes them: a day's splits first, and its sales last."""
+    trades = [entry for entry in entries if entry.type in ledger.TRADES]
+    events: list[Entry | Split] = [
+        *ledger.splits_of(entries, prices),
+        *sorted(trades, key=lambda entry: (entry.type in ledger.DISPOSALS, entry.id)),
+    ]
+    return sorted(events, key=lambda event: event.date)

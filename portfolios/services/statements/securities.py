@@ -1,0 +1,172 @@
+"""Which fund each security of a statement stands for."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+
+from portfolios.access import visible_series
+from portfolios.ledger import TRADES
+from portfolios.models import Portfolio, Role, SecurityAlias, Series, User
+from portfolios.models.fields import validate_isin
+from portfolios.readers.statements.statement import Security, Statement
+from portfolios.services.imports.matching import folded
+from portfolios.services.statements.plan import FundChoice, Match
+
+IDENTIFIERS = ("isin", "cusip", "symbol", "name")
+# The ways to match, best first.
+WAYS = ("remembered", "isin", "symbol", "name")
+
+
+def match_securities(
+    user: User | None, ledger: Portfolio, statement: Statement, choices: Mapping[str, FundChoice]
+) -> dict[Security, Match]:
+    """A match for every spelling in the file. Spellings of one security share theirs."""
+    traded_first = sorted(statement.lines, key=lambda line: line.type not in TRADES)
+    spellings = [line.security for line in traded_first if line.security]
+    whole = _unified([*dict.fromkeys([*spellings, *statement.stated_positions])])
+    # A dividend is often paid in the account's currency, so a trade's counts first.
+    currencies: dict[Security, str] = {}
+    for line in traded_first:
+        if line.security and line.currency:
+            currencies.setdefault(whole[line.security], line.currency)
+
+    securities = list(dict.fromkeys(whole.values()))
+    labels = Counter(security.label for security in securities)
+    catalog = _Catalog(user, ledger, securities) if user else None
+    matches = {}
+    for security in securities:
+        key = security.label
+        if labels[key] > 1:
+            key = security.isin or security.cusip or key
+        currency, choice = currencies.get(security, ""), choices.get(key)
+        found = catalog.best(security, currency) if catalog else None
+        if choice and not choice.skip:
+            found = (choice.fund, "chosen") if choice.fund else None
+        fund, by = found or (_new_fund(security, currency, ledger, choice or FundChoice()), "new")
+        matches[security] = Match(key, security, currency, fund, by, bool(choice and choice.skip))
+    return {spelling: matches[security] for spelling, security in whole.items()}
+
+
+def remember_matches(user: User, matches: Sequence[Match], batch: UUID) -> None:
+    """Keep the user's choices, and the new funds, which may yet be renamed."""
+    funds = {
+        _identifier(match.security): match.fund
+        for match in matches
+        if match.by in ("new", "chosen") and match.fund.pk and not match.skip
+    }
+    SecurityAlias.objects.bulk_create(
+        [
+            SecurityAlias(user=user, identifier=identifier, fund=fund, batch=batch)
+            for identifier, fund in funds.items()
+        ],
+        update_conflicts=True,
+        unique_fields=["user", "identifier"],
+        update_fields=["fund", "batch"],
+    )
+
+
+def _identifiers(security: Security) -> list[tuple[str, str]]:
+    """Strongest first."""
+    return [(name, folded(text)) for name in IDENTIFIERS if (text := getattr(security, name))]
+
+
+def _identifier(security: Security) -> str:
+    return _storable(":".join(next(iter(_identifiers(security)), ())), 200)
+
+
+def _unified(spellings: list[Security]) -> dict[Security, Security]:
+    """Each spelling with all that the file says of it: a row may give the ticker alone."""
+    groups: list[list[Security]] = []
+    places: dict[tuple[str, str], set[int]] = defaultdict(set)
+    for spelling in sorted(spellings, key=lambda one: [not getattr(one, n) for n in IDENTIFIERS]):
+        identifiers = _identifiers(spelling)
+        found = places[identifiers[0]] if identifiers else set()
+        if len(found) == 1:
+            place = min(found)
+        else:
+            place = len(groups)
+            groups.append([])
+            # Further rows that are spelt like this one join it.
+            found.clear()
+        groups[place].append(spelling)
+        for identifier in identifiers:
+            places[identifier].add(place)
+    whole = {}
+    for group in groups:
+        columns = zip(*map(astuple, group), strict=True)
+        merged = Security(*(next(filter(None, texts), "") for texts in columns))
+        whole.update(dict.fromkeys(group, merged))
+    return dict(sorted(whole.items(), key=lambda pair: pair[1].label.casefold()))
+
+
+def _storable(text: str, length: int) -> str:
+    return " ".join(text.replace("\0", "").split())[:length]
+
+
+def _new_fund(security: Security, currency: str, ledger: Portfolio, choice: FundChoice) -> Series:
+    isin = security.isin
+    try:
+        validate_isin(isin)
+    except ValidationError:
+        isin = ""  # a mistyped one is no reason to refuse the trades
+    return Series(
+        role=Role.FUND,
+        owner_id=ledger.owner_id,
+        name=_storable(choice.name or security.name or security.label, 200) or "Unnamed security",
+        symbol=_storable(security.symbol or security.cusip, 40),
+        isin=isin,
+        currency=choice.currency or currency or ledger.currency,
+    )
+
+
+class _Catalog:
+    """The funds that these securities could be, read in a fixed number of queries."""
+
+    def __init__(self, user: User, ledger: Portfolio, securities: Sequence[Security]) -> None:
+        visible = visible_series(user).investable()
+        self._ids: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for pk, isin, symbol, name in visible.values_list("pk", "isin", "symbol", "name"):
+            # A fund that came from VOO.csv has its symbol for a name.
+            texts = {"isin": isin or name, "symbol": symbol or name, "name": name}
+            for way, text in texts.items():
+                self._ids[way, folded(text)].append(pk)
+        aliases = SecurityAlias.objects.filter(user=user)
+        for identifier, pk in aliases.values_list("identifier", "fund"):
+            self._ids["remembered", identifier].append(pk)
+        self._funds = visible.in_bulk({pk for one in securities for _, pk in self._hits(one)})
+        self._held: set[int] = set()
+        if ledger.pk:
+            self._held = set(ledger.transactions.order_by().values_list("fund", flat=True))
+
+    def best(self, security: Security, currency: str) -> tuple[Series, str] | None:
+        def rank(candidate: tuple[Series, str]) -> tuple:
+            fund, way = candidate
+            likeness = (fund.shared, fund.currency != currency, not fund.count, fund.pk)
+            return fund.pk not in self._held, WAYS.index(way), likeness
+
+        hits = [(self._funds[pk], way) for way, pk in self._hits(security) if pk in self._funds]
+        return min((hit for hit in hits if _may_be(security, *hit)), key=rank, default=None)
+
+    def _hits(self, security: Security) -> Iterator[tuple[str, int]]:
+        for way, text in (
+            ("remembered", _identifier(security)),
+            ("isin", folded(security.isin)),
+            ("symbol", folded(security.symbol)),
+            ("symbol", folded(security.cusip)),
+            ("name", folded(security.name)),
+        ):
+            yield from ((way, pk) for pk in self._ids.get((way, text), ()))
+
+
+def _may_be(security: Security, fund: Series, way: str) -> bool:
+    if way == "remembered":
+        return True
+    if fund.simulated and folded(fund.name) != folded(security.name):
+        return False
+    for stored, given in ((fund.isin, security.isin), (fund.symbol, security.symbol)):
+        if stored and given:
+            return folded(stored) == folded(given)
+    return True
