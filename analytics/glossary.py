@@ -9,6 +9,8 @@ GLOSSARY = {
     "jensen_alpha": "Alpha on compound rather than average returns.",
     "excess_return": "Its return less the benchmark's, ignoring risk.",
     "alpha_p": "The chance of an alpha this far from zero by luck alone.",
+    "alpha_q": "The same, allowing for how many funds were tested (Benjamini-Hochberg).",
+    "percentile": "The share of its category's other funds with a lower alpha.",
     "raw_beta": "Beta without subtracting the risk-free rate.",
     "correlation": "From −1, opposite to the benchmark, to 1, in step with it.",
     "volatility": "How much its return swings in a typical year.",

@@ -2,10 +2,10 @@ from django.urls import path
 
 from analytics.views.calculator import calculator_page
 from analytics.views.costs import CostsPage
-from analytics.views.dashboard import dashboard_page
+from analytics.views.dashboard import dashboard_page, mark_reviewed_page
 from analytics.views.factors import FactorsPage
 from analytics.views.fit import FitPage
-from analytics.views.funds import funds_page
+from analytics.views.funds import categories_page, comparison_page, screener_page
 from analytics.views.overview import OverviewPage
 from analytics.views.persistence import PersistencePage
 from analytics.views.regimes import RegimesPage
@@ -22,9 +22,12 @@ TABS = {
 
 urlpatterns = [
     path("", dashboard_page, name="dashboard"),
-    path("funds/", funds_page, name="funds"),
+    path("funds/", screener_page, name="funds"),
+    path("funds/categories/", categories_page, name="categories"),
+    path("funds/compare/", comparison_page, name="comparison"),
     path("funds/<int:pk>/", OverviewPage.as_view(noun="fund"), name="fund"),
     path("portfolios/<int:pk>/", OverviewPage.as_view(noun="portfolio"), name="portfolio"),
+    path("portfolios/<int:pk>/reviewed/", mark_reviewed_page, name="portfolio-reviewed"),
     path("portfolios/<int:pk>/value/", ValuePage.as_view(), name="ledger-value"),
     path(
         "portfolios/<int:pk>/what-if/",

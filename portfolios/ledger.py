@@ -1,6 +1,7 @@
 """A ledger's entries, and the replay of the units that they add up to. No Django."""
 
 import datetime
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -96,7 +97,7 @@ class Oversold(Exception):
 
 
 def rounded(number: Decimal) -> Decimal:
-    return number.quantize(STEP, context=_WIDE)
+    return number.quantize(STEP, context=_WIDE) if number.adjusted() < 40 else number
 
 
 def exact_ratio(ratio: Decimal | float) -> Fraction:
@@ -111,22 +112,37 @@ def exact_ratio(ratio: Decimal | float) -> Fraction:
     return simple if abs(simple - given) < Fraction(1, 10**places) else given
 
 
-def splits_of(entries: Iterable[Entry], prices: Rows | None) -> list[Split]:
-    """One fund's splits in date order. One that is in both ledger and prices is the ledger's."""
-    stored: dict[date, float] = {}
-    if prices is not None:
-        marked = ~np.isnan(prices.split) & (prices.split != 1)
-        stored = dict(zip(prices.date[marked].tolist(), prices.split[marked].tolist(), strict=True))
+def splits_of(entries: Sequence[Entry], prices: Rows | None) -> list[Split]:
+    """One fund's splits in date order. One that is in both ledger and prices is the ledger's.
+
+    A stored split happened at some time since the row before, which may be a month earlier.
+    """
+    booked = [entry for entry in entries if entry.ratio is not None]
     splits = []
-    for entry in entries:
-        if entry.ratio is not None:
-            near = min(stored, key=lambda day: abs(day - entry.date), default=None)
-            if near and abs(near - entry.date).days <= SAME_SPLIT_WITHIN:
-                splits.append(Split(entry.date, exact_ratio(entry.ratio), near, stored.pop(near)))
-            else:
-                splits.append(Split(entry.date, exact_ratio(entry.ratio)))
-    splits += [Split(day, exact_ratio(ratio), day, ratio) for day, ratio in stored.items()]
+    for row in [] if prices is None else np.flatnonzero(np.abs(prices.split - 1) > 0).tolist():
+        assert prices is not None
+        after, by = prices.date[[max(row - 1, 0), row]].tolist()
+        ratio = float(prices.split[row])
+        away = [max((after - one.date).days + 1, (one.date - by).days) for one in booked]
+        if away and min(away) <= SAME_SPLIT_WITHIN:
+            own = booked.pop(away.index(min(away)))
+            splits.append(Split(own.date, exact_ratio(own.ratio or 1), by, ratio))
+        else:
+            between = [one for one in entries if one.price and after < one.date < by]
+            day = min((one.date for one in between if _after_split(one, prices, row)), default=by)
+            splits.append(Split(day, exact_ratio(ratio), by, ratio))
+    splits += [Split(one.date, exact_ratio(one.ratio or 1)) for one in booked]
     return sorted(splits, key=lambda split: split.date)
+
+
+def _after_split(trade: Entry, prices: Rows, row: int) -> bool:
+    """Whether its price is nearer to the level after this row's split than to that before."""
+    step, close = math.log(prices.split[row]), prices.value[row]
+    fall = math.log(prices.value[row - 1] / close)
+    if abs(fall) < abs(fall - step):  # no jump, so the closes are restated for later splits too
+        close *= np.nanprod(prices.split[row + 1 :])
+    above = math.log(float(trade.price or 1) / close)
+    return abs(above) < abs(above - step)
 
 
 def replay(

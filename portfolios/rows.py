@@ -41,7 +41,7 @@ class Rows:
 
         def floats(column: object) -> Floats:
             if column is None:
-                return np.full(days.shape, np.nan)
+                return np.broadcast_to(np.nan, days.shape)  # read-only, and takes no memory
             return np.asarray(column, dtype=np.float64)
 
         marks = np.zeros(days.shape, bool) if partial is None else np.asarray(partial, dtype=bool)
@@ -55,6 +55,9 @@ class Rows:
         if not frequency.in_months:
             return self.date
         return np.where(self.partial, self.date, period_end(self.date, frequency))
+
+    def labelled(self, frequency: Frequency) -> Self:
+        return replace(self, date=self.labels(frequency))
 
     def take(self, which: Mask | Ints | slice) -> Self:
         return replace(self, **{f.name: getattr(self, f.name)[which] for f in fields(self)})

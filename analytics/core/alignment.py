@@ -15,6 +15,8 @@ from portfolios.refusal import Unanswerable
 FEWEST_OBSERVATIONS = 3
 SHORT_YEARS = 3
 STALE_YIELD_DAYS = 45
+# Just inside what a 2-for-1 split, or its reverse, looks like when nobody recorded it.
+EXTREME_RISE, EXTREME_FALL = 0.9, -0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -246,7 +248,7 @@ class Aligned:
 
     def _extremes(self, rows: Ints) -> Iterator[Note]:
         for name, returns in zip(self.names, self.table[:, rows], strict=False):
-            if (odd := np.flatnonzero((returns > 0.9) | (returns < -0.45))).size:
+            if (odd := np.flatnonzero((returns > EXTREME_RISE) | (returns < EXTREME_FALL))).size:
                 yield Note(
                     "extreme_return",
                     f"{name} returned {percent(returns[odd[0]], 0, signed=True)} in the "

@@ -8,7 +8,16 @@ import numpy as np
 
 from analytics.core.tracks import Parts, Track, on_dates
 from portfolios.notes import Note
-from portfolios.periods import Days, Floats, Frequency, Ints, Mask, as_days, period_number
+from portfolios.periods import (
+    Days,
+    Floats,
+    Frequency,
+    Ints,
+    Mask,
+    as_days,
+    end_of_period,
+    period_number,
+)
 
 BEGINNING = np.datetime64("0001-01-01")
 
@@ -60,8 +69,11 @@ def allocate(
 
 def _dates_held(holdings: Sequence[Track], since: Days, members: Mask) -> Days:
     dates = np.unique(np.concatenate([holding.dates for holding in holdings]))
-    if holdings[0].frequency is not Frequency.DAILY or not dates.size:
+    if not dates.size:
         return dates
+    if (frequency := holdings[0].frequency) is not Frequency.DAILY:
+        first, last = period_number(dates[[0, -1]], frequency)
+        return end_of_period(np.arange(first, last + 1), frequency)
     # Join on levels: keep the days on which everything then held has one. Days beyond a
     # holding's span stay, so that the notes can name it.
     absent = np.column_stack([_absent_within(holding.dates, dates) for holding in holdings])

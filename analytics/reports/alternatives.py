@@ -7,13 +7,15 @@ import numpy as np
 
 from analytics.core.alignment import RiskFree
 from analytics.core.capm import expected_return
-from analytics.core.ledger.money import daily_interest, daily_returns
+from analytics.core.ledger.book import STALE_RATE_DAYS
+from analytics.core.ledger.money import daily_interest, daily_returns, level_age
 from analytics.core.ledger.rates import Rate
+from analytics.core.tracks import LATEST_PRICE_WITHIN
 from analytics.reports.analysis import analysis
 from analytics.reports.basis import PROVISIONAL_CODES
 from analytics.reports.study import Study
 from portfolios.notes import Note
-from portfolios.periods import Days, Floats, Frequency, Kind
+from portfolios.periods import LONGEST_CLOSURE, Days, Floats, Frequency, Kind
 from portfolios.refusal import Unanswerable
 
 # What the analysis warns of that also clouds a comparison in money.
@@ -44,10 +46,10 @@ class Alternatives:
         return notes
 
 
-def alternatives(study: Study, days: Days) -> Alternatives:
+def alternatives(study: Study, days: Days, paid_in: Floats) -> Alternatives:
     unknown = np.full(days.size, np.nan)
     try:
-        benchmark, cautions = _benchmark(study, days)
+        benchmark, cautions = _benchmark(study, days, paid_in)
     except Unanswerable as refusal:
         return Alternatives(unknown, unknown, None, [Note(refusal.code, refusal.detail)], True)
     try:
@@ -63,13 +65,29 @@ def alternatives(study: Study, days: Days) -> Alternatives:
     return Alternatives(benchmark, mix, beta, cautions, False)
 
 
-def _benchmark(study: Study, days: Days) -> tuple[Floats, list[Note]]:
+def _benchmark(study: Study, days: Days, paid_in: Floats) -> tuple[Floats, list[Note]]:
     benchmark = study.benchmark
     track = study.loader.own_track(benchmark)
     legs = study.source.market.quotes(benchmark.currency, study.currency, benchmark.name)
-    rate = Rate(benchmark.currency, legs, days).values
-    returns = (1 + daily_returns(track, days)) * np.append(1, rate[1:] / rate[:-1]) - 1
+    rate = Rate(benchmark.currency, legs, days)
+    returns = (1 + daily_returns(track, days)) * np.append(
+        1, rate.values[1:] / rate.values[:-1]
+    ) - 1
+    # Only the days on which money moves, and the last, need a level that is up to date.
+    needed = np.union1d(np.flatnonzero(paid_in), [days.size - 1])
     notes = []
+    for name, age, most in (
+        (benchmark.name, level_age(track, days), LATEST_PRICE_WITHIN),
+        (rate.name, rate.age, STALE_RATE_DAYS),
+    ):
+        worst = needed[age[needed].argmax()]
+        message = f"On {days[worst]} the last value of {name} was {age[worst]:,} days old"
+        if age[worst] > most:
+            raise Unanswerable("stale_benchmark", f"{message}, so there is no comparison in money.")
+        if age[worst] > LONGEST_CLOSURE:
+            notes.append(
+                Note("stale_benchmark", f"{message}, so the comparison in money is rough.")
+            )
     if track.frequency is not Frequency.DAILY:
         message = (
             f"{benchmark.name} has only {track.frequency} data, so its level within a "

@@ -21,6 +21,7 @@ from analytics.reports.study import Study
 from portfolios.display import counted
 from portfolios.models import Portfolio
 from portfolios.notes import Note
+from portfolios.periods import Frequency
 from portfolios.refusal import Unanswerable
 
 DEFAULT_WINDOW = "3y"
@@ -37,10 +38,14 @@ class History:
 
 
 def window_of(study: Study) -> int | str:
+    return window_length(study.options.window, study.frequency)
+
+
+def window_length(asked: int | str | None, frequency: Frequency) -> int | str:
     """A count of periods, or `expanding`."""
-    window = study.options.window or DEFAULT_WINDOW
+    window = asked or DEFAULT_WINDOW
     if isinstance(window, str) and window != EXPANDING:
-        return max(int(window.removesuffix("y")) * study.frequency.per_year, SHORTEST_WINDOW)
+        return max(int(window.removesuffix("y")) * frequency.per_year, SHORTEST_WINDOW)
     return window
 
 

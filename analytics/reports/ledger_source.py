@@ -18,7 +18,7 @@ from analytics.reports.sources import Source
 from portfolios.access import visible_series
 from portfolios.ledger import Entry
 from portfolios.models import Portfolio, Series, Transaction
-from portfolios.periods import Frequency, Kind, as_days, period_end
+from portfolios.periods import Frequency, Kind
 from portfolios.refusal import Unanswerable
 
 
@@ -84,14 +84,11 @@ class LedgerSource(Source):
             self.market.loader.outdated = True
             self.members += visible_series(self.market.user).filter(pk__in=newcomers)
         currencies = {one.currency for one in entries} | {one.currency for one in self.members}
-        # To the end of the year of the latest data, which is as far as any period can reach.
-        dates = [*(one.last_date for one in self.inputs), max(one.date for one in entries)]
-        reach = period_end(as_days(dates), Frequency.YEARLY).max().item()
         return Book(
             entries,
             [self._security(one) for one in self.members],
             {code: self.market.quotes(code, self.currency, "A transaction") for code in currencies},
-            min(reach, timezone.localdate()),
+            timezone.localdate(),
             track_cash=self.portfolio.track_cash,
         )
 
@@ -102,7 +99,7 @@ class LedgerSource(Source):
             return security
         return replace(
             security,
-            prices=replace(loaded.rows, date=loaded.rows.labels(loaded.frequency)),
+            prices=loaded.rows.labelled(loaded.frequency),
             frequency=loaded.frequency,
             split_adjusted=fund.split_adjusted,
         )

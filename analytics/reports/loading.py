@@ -1,12 +1,14 @@
 """Stored series as arrays, many in one query."""
 
-from collections.abc import Iterable
+import calendar
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analytics.core.alignment import Yields
 from analytics.core.tracks import Track, resample, track_of
+from analytics.reports.memo import recall, remember
 from portfolios.models import PackedRows, Series
 from portfolios.notes import Note
 from portfolios.periods import Frequency, Kind
@@ -19,9 +21,59 @@ IDS_AT_ONCE = 30_000
 
 @dataclass(frozen=True)
 class Loaded:
-    rows: Rows
+    """A series' rows and all that is needed to read them, as one query saw them."""
+
+    pk: int
+    revision: str
+    name: str
+    split_adjusted: bool
     kind: Kind
     frequency: Frequency
+    rows: Rows
+
+    def own_track(self) -> Track:
+        """At the frequency and on the dates that it is stored with."""
+        return track_of(
+            self.name, self.rows, self.kind, self.frequency, split_adjusted=self.split_adjusted
+        )
+
+    def track(self, frequency: Frequency, through: np.datetime64) -> Track:
+        if frequency.finer_than(self.frequency):
+            detail = (
+                f"{self.name} has only {self.frequency} data, which cannot be made {frequency}."
+            )
+            raise Unanswerable("frequency_too_fine", detail)
+        track = self.own_track()
+        if self.frequency is Frequency.WEEKLY and frequency.in_months:
+            message = (
+                f"{self.name} is weekly, so its {frequency.unit}s end up to six days early, "
+                "which tends to lower beta. Weekly periods avoid that."
+            )
+            track = track.noting(Note("weeks_into_months", message))
+        elif self.frequency is Frequency.WEEKLY and (day := self._usual_weekday()) != "Friday":
+            message = (
+                f"{self.name}'s weeks are dated {day}, while daily series are cut on Fridays. Unless "
+                "all close on the same day, beta is understated."
+            )
+            track = track.noting(Note("weeks_differ", message))
+        return resample(track, frequency, through)
+
+    def _usual_weekday(self) -> str:
+        """A weekend date stands for the Friday's close."""
+        weekdays = (self.rows.date.astype(np.int64) + 3) % 7  # the epoch is a Thursday
+        return calendar.day_name[min(int(np.bincount(weekdays).argmax()), calendar.FRIDAY)]
+
+
+def read_series(ids: Sequence[int]) -> Iterator[Loaded]:
+    """Those of them that have data."""
+    described = (f"series__{name}" for name in ("revision", "name", "split_adjusted"))
+    columns = ("series", *described, "series__kind", "series__frequency", "content")
+    for start in range(0, len(ids), IDS_AT_ONCE):
+        packed = PackedRows.objects.filter(series__in=ids[start : start + IDS_AT_ONCE])
+        for pk, revision, name, adjusted, kind, frequency, content in packed.values_list(*columns):
+            if kind:
+                rows = Rows.unpack(content)
+                yield Loaded(pk, revision, name, adjusted, Kind(kind), Frequency(frequency), rows)
 
 
 def no_data(series: Series) -> Unanswerable:
@@ -39,7 +91,6 @@ class Loader:
         self.outdated = False
         self._expected: dict[int, Series] = {}
         self._loaded: dict[int, Loaded | None] = {}
-        self._tracks: dict[tuple[int, Frequency, np.datetime64], Track] = {}
 
     def expect(self, series: Iterable[Series]) -> None:
         self._expected.update((one.pk, one) for one in series if one.pk not in self._loaded)
@@ -51,60 +102,36 @@ class Loader:
         loaded = self._loaded[series.pk]
         if loaded is None:
             raise no_data(series)
+        if loaded.kind != series.kind:
+            raise Unanswerable("data_changed", f"{series.name} has just been replaced. Try again.")
         return loaded
 
     def load_if_any(self, series: Series) -> Loaded | None:
         return self.load(series) if series.count else None
 
+    def own_track(self, series: Series) -> Track:
+        return self.load(series).own_track()
+
     def track(self, series: Series, frequency: Frequency, through: np.datetime64) -> Track:
-        key = (series.pk, frequency, through)
-        if key not in self._tracks:
-            self._tracks[key] = self._resampled(series, frequency, through)
-        return self._tracks[key]
+        loaded = self.load(series)
+        key = ("track", loaded.pk, loaded.revision, frequency, str(through))
+        if (track := recall(key)) is None:
+            remember(key, track := loaded.track(frequency, through))
+        return track
 
     def yields(self, series: Series) -> Yields:
         loaded = self.load(series)
         return Yields(series.name, loaded.rows.labels(loaded.frequency), loaded.rows.value)
 
-    def own_track(self, series: Series) -> Track:
-        """At the frequency and on the dates that it is stored with."""
-        loaded = self.load(series)
-        return track_of(
-            series.name,
-            loaded.rows,
-            loaded.kind,
-            loaded.frequency,
-            split_adjusted=series.split_adjusted,
-        )
-
-    def _resampled(self, series: Series, frequency: Frequency, through: np.datetime64) -> Track:
-        loaded = self.load(series)
-        if frequency.finer_than(loaded.frequency) or loaded.kind is Kind.YIELD:
-            raise Unanswerable("data_changed", f"{series.name} has just been replaced. Try again.")
-        track = self.own_track(series)
-        if loaded.frequency is Frequency.WEEKLY and frequency.in_months:
-            message = (
-                f"{series.name} is weekly, so its {frequency.unit}s end up to six days early, "
-                "which tends to lower beta. Weekly periods avoid that."
-            )
-            track = track.noting(Note("weeks_into_months", message))
-        return resample(track, frequency, through)
-
     def _read_expected(self) -> None:
         expected, self._expected = self._expected, {}
-        ids = list(expected)
-        self._loaded.update(dict.fromkeys(ids))
-        revisions = {}
-        for start in range(0, len(ids), IDS_AT_ONCE):
-            packed = PackedRows.objects.filter(series__in=ids[start : start + IDS_AT_ONCE])
-            for pk, content, revision, kind, frequency in packed.values_list(
-                "series", "content", "series__revision", "series__kind", "series__frequency"
-            ):
-                revisions[pk] = revision
-                if kind:
-                    self._loaded[pk] = Loaded(
-                        Rows.unpack(content), Kind(kind), Frequency(frequency)
-                    )
+        found = {pk: recall(("rows", pk, one.revision)) for pk, one in expected.items()}
+        for loaded in read_series([pk for pk, one in found.items() if one is None]):
+            found[loaded.pk] = loaded
+            remember(("rows", loaded.pk, loaded.revision), loaded)
+        self._loaded |= found
         self.outdated |= any(
-            revisions.get(pk) != one.revision for pk, one in expected.items() if one.count
+            getattr(found[pk], "revision", None) != one.revision
+            for pk, one in expected.items()
+            if one.count
         )

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from analytics.core.alignment import RiskFree
 from analytics.core.ledger.rates import Quotes
 from analytics.core.tracks import Track, converted
 from analytics.reports.exchange import Exchange
 from analytics.reports.loading import Loader
 from portfolios.models import Series, User
-from portfolios.periods import Frequency
+from portfolios.periods import Frequency, Kind
 
 
 class Market:
@@ -27,6 +28,19 @@ class Market:
         legs = self.exchange.route(series.currency, currency, series.name)
         rates = [(self.loader.track(leg.rate, frequency, through), leg.inverse) for leg in legs]
         return converted(self.loader.track(series, frequency, through), rates)
+
+    def risk_free(
+        self,
+        rate: Series | None,
+        constant: float | None,
+        frequency: Frequency,
+        through: np.datetime64,
+    ) -> RiskFree:
+        if rate is None:
+            return constant or 0.0
+        if rate.kind == Kind.YIELD:
+            return self.loader.yields(rate)
+        return self.loader.track(rate, frequency, through)
 
     def quotes(self, source: str, target: str, needed_by: str) -> list[Quotes]:
         """The rates that lead from one currency to the other, each the right way up."""

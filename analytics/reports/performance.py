@@ -1,6 +1,7 @@
 """A ledger in money: value, gain, returns, positions, and the same payments made elsewhere."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -89,6 +90,11 @@ def money_key(study: Study) -> str:
     """Unlike other reports, these stand without a benchmark, and they know today's date."""
     source = _ledger(study)
     yardsticks = [one.revision for one in (study.chosen_benchmark, study.risk_free) if one]
+    if benchmark := study.chosen_benchmark:
+        with suppress(Unanswerable):
+            yardsticks += [
+                one.revision for one in source.market.rates_for([benchmark], study.currency)
+            ]
     own = study.subject.revision, source.state, [one.revision for one in source.inputs]
     measured = attempt(lambda one: report_key(one, "money"), study)
     options = study.options.span, study.options.risk_free_rate
@@ -121,7 +127,7 @@ def _compute(study: Study) -> tuple[Performance, Values]:
     irr = internal_rate(days, paid_in, float(value))
     # Once the last unit is sold, more days add no return and must not dilute the yearly one.
     years = np.count_nonzero(book.value[opening:closing] > DUST) / 365
-    others = alternatives(study, days)
+    others = alternatives(study, days, paid_in)
     in_benchmark, in_mix = (shadow_values(paid_in, one) for one in (others.benchmark, others.mix))
     benchmark_value, mix_value = _money(in_benchmark[-1]), _money(in_mix[-1])
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from django.utils import timezone
 
-from analytics.core.alignment import Aligned, RiskFree, Sample
+from analytics.core.alignment import Aligned, Sample
 from analytics.reports.ledger_source import Ledgers, LedgerSource
 from analytics.reports.loading import Loader, no_data
 from analytics.reports.market import Market
@@ -21,6 +21,7 @@ from portfolios.periods import Frequency, Kind, as_days, coarsest, period_end, p
 from portfolios.refusal import Unanswerable
 
 Subject = Series | Portfolio
+NO_BENCHMARK = "no_benchmark", "No benchmark is chosen. Pick one, or set a default in Settings."
 
 
 @dataclass(eq=False)
@@ -54,8 +55,7 @@ class Study:
     @property
     def benchmark(self) -> Series:
         if self.chosen_benchmark is None:
-            detail = "No benchmark is chosen. Pick one here, or set a default in your settings."
-            raise Unanswerable("no_benchmark", detail)
+            raise Unanswerable(*NO_BENCHMARK)
         return self.chosen_benchmark
 
     @property
@@ -115,18 +115,12 @@ class Study:
         at = self.frequency, self.through
         yardsticks = [self.loader.track(factor, *at) for factor in self.factors]
         yardsticks = yardsticks or [self.source.market.track(self.benchmark, self.currency, *at)]
-        return Aligned(self.source.track(*at), yardsticks, self._risk_free())
+        rate = self.source.market.risk_free(self.risk_free, self.options.risk_free_rate, *at)
+        return Aligned(self.source.track(*at), yardsticks, rate)
 
     @cached_property
     def sample(self) -> Sample:
         return self.aligned.sample(self.options.span)
-
-    def _risk_free(self) -> RiskFree:
-        if self.risk_free is None:
-            return self.options.risk_free_rate or 0.0
-        if self.risk_free.kind == Kind.YIELD:
-            return self.loader.yields(self.risk_free)
-        return self.loader.track(self.risk_free, self.frequency, self.through)
 
 
 def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> list[Study]:

@@ -8,7 +8,10 @@ from django.utils.html import format_html, json_script
 
 from analytics.charts.marks import Chart
 from analytics.core.figures import UNDEFINED_CODES
+from analytics.core.ranking import SIGNIFICANCE
 from analytics.glossary import GLOSSARY
+from analytics.reports.screener import TEXT_ORDERS
+from portfolios.display import number
 from portfolios.notes import Note
 from portfolios.templatetags.navigation import download_links
 
@@ -16,7 +19,7 @@ register = template.Library()
 
 # Notes that tell how a result was made, rather than warn against it.
 FOOTNOTES = UNDEFINED_CODES | {"converted", "simulated", "partial_period", "limited_by_holding"}
-FOOTNOTES |= {"benchmark_interpolated"}
+FOOTNOTES |= {"benchmark_interpolated", "survivorship"}
 
 
 @register.simple_tag
@@ -67,3 +70,31 @@ def period_end(day: Any, frequency: str) -> str:
     if frequency == "quarterly":
         return f"Q{(day.month + 2) // 3} {day.year}"
     return {"monthly": f"{day:%b} {day.year}", "yearly": str(day.year)}.get(frequency, str(day))
+
+
+@register.filter
+def chance(p: float | None) -> str:
+    """A p-value, in bold where it is significant."""
+    if p is None or p >= SIGNIFICANCE:
+        return number(p, 2 if p and p >= 0.1 else 3)
+    return format_html("<strong>{}</strong>", "<0.001" if p < 0.001 else number(p, 3))
+
+
+@register.filter
+def words(code: str) -> str:
+    return code.replace("_", " ").capitalize()
+
+
+@register.simple_tag(takes_context=True)
+def sort_header(context: template.Context, ordering: str, label: str) -> str:
+    """A column's header, which sorts in this order first, and in the other when clicked again."""
+    name, current = ordering.removeprefix("-"), context["bar"].filters().ordering
+    query = context["request"].GET.copy()
+    query.pop("page", None)
+    query["ordering"], state = ordering, ""
+    if current.removeprefix("-") == name:
+        query["ordering"] = name if current.startswith("-") else f"-{name}"
+        state = format_html(' aria-sort="{}"', "descending" if current[0] == "-" else "ascending")
+    kind = "" if name in TEXT_ORDERS else "num"
+    header = '<th scope="col" class="{}"{}><a href="?{}">{}</a></th>'
+    return format_html(header, kind, state, query.urlencode(), label)

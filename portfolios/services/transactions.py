@@ -11,7 +11,7 @@ from portfolios import ledger
 from portfolios.errors import BadRows
 from portfolios.ledger import Entry, Oversold
 from portfolios.models import PackedRows, Portfolio, Series, Transaction
-from portfolios.periods import Kind
+from portfolios.periods import Frequency, Kind
 from portfolios.rows import Rows
 
 MAX_TRANSACTIONS = 250_000
@@ -123,7 +123,10 @@ def oversales(
 
 def stored_prices(funds: Iterable[int]) -> dict[int, Rows]:
     packed = PackedRows.objects.filter(series__in=funds, series__kind=Kind.PRICE)
-    return {pk: Rows.unpack(content) for pk, content in packed.values_list("series", "content")}
+    found = packed.values_list("series", "series__frequency", "content")
+    return {
+        pk: Rows.unpack(content).labelled(Frequency(frequency)) for pk, frequency, content in found
+    }
 
 
 def _refuse_oversale(portfolio: Portfolio, funds: Iterable[int | None], field: str | None) -> None:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analytics.core.alignment import EXTREME_RISE
 from analytics.core.ledger.book import Book
 from analytics.core.ledger.income import Payment, days_counted
+from portfolios.display import percent
 from portfolios.ledger import ACQUISITIONS, DISPOSALS, Entry
 from portfolios.notes import Note
 from portfolios.periods import Floats, Mask
@@ -33,22 +35,25 @@ def daily_growth(book: Book) -> DailyGrowth:
     """Growth = A ÷ V0 × (V1 + out) ÷ (A + in), with each factor's gain traced to its holding."""
     closing, size = book.values, book.days.size
     opening = np.column_stack([np.zeros(len(closing)), closing[:, :-1]])
-    income = _income_counted(book)
+    income, entry_costs = _income_counted(book)
     at_trade = np.array([*(one.overnight_values for one in book.holdings), opening[-1]])
     invested = np.array([*(one.invested for one in book.holdings), np.zeros(size)])
 
     gain_before = at_trade + income - opening
     gain_after = closing - at_trade - invested
     gain_after[-1] = 0  # cash only changes by flows
+    gain_after += entry_costs
     # Income that counts on another day than it is paid leaves on the one and returns on the other.
     paid = book.daily([(payment.day, payment.money) for payment in book.payments])
-    net_in = book.daily(book.flows) + paid - income.sum(axis=0)
+    net_in = book.daily(book.flows) + paid - (income + entry_costs).sum(axis=0)
     v0, a = opening.sum(axis=0), (at_trade + income).sum(axis=0)
 
     earned = _share(gain_before, v0)
     earned += (1 + earned.sum(axis=0)) * _share(gain_after, a + np.maximum(net_in, 0))
     fresh = v0 <= DUST
-    earned[:, fresh] = _share((gain_after + income)[:, fresh], _put_in(book, income)[fresh])
+    earned[:, fresh] = _share(
+        (gain_after + income)[:, fresh], _put_in(book, income + entry_costs)[fresh]
+    )
 
     notes = []
     if (ruin := earned.sum(axis=0) < -1 - DUST).any() or (~fresh & (a < -DUST)).any():
@@ -59,7 +64,14 @@ def daily_growth(book: Book) -> DailyGrowth:
             "IRR, but not in the time-weighted return."
         )
         notes.append(Note("costs_exceed_value", message))
-    return DailyGrowth(np.maximum(earned.sum(axis=0), -1), earned, tuple(notes))
+    returns = np.maximum(earned.sum(axis=0), -1)
+    if (jumps := np.flatnonzero(returns > EXTREME_RISE)).size:
+        message = (
+            f"The ledger returned {percent(returns[jumps[0]], 0, signed=True)} on {book.days[jumps[0]]}. "
+            "A wrong price, or income on a very small balance, distorts the time-weighted return."
+        )
+        notes.append(Note("extreme_return", message))
+    return DailyGrowth(returns, earned, tuple(notes))
 
 
 def _put_in(book: Book, income: Floats) -> Floats:
@@ -78,11 +90,15 @@ def _put_in(book: Book, income: Floats) -> Floats:
 
 
 def _income_counted(book: Book) -> Floats:
-    """Income less fees and taxes, by holding, on the days on which they count."""
+    """Income less fees and taxes on the days on which they count, of shape (2, holdings, days).
+
+    The second layer is the costs of new money, such as stamp duty. Like a trade's own fee they
+    weigh on that money, not on what was there before.
+    """
     by_fund: dict[int | None, list[Payment]] = defaultdict(list)
     for payment in book.payments:
         by_fund[payment.fund].append(payment)
-    income = np.zeros(book.values.shape)
+    income = np.zeros((2, *book.values.shape))
     account_wide = by_fund[None]
     rows = [len(book.holdings)] * len(account_wide)
     for row, holding in enumerate(book.holdings):
@@ -97,8 +113,8 @@ def _income_counted(book: Book) -> Floats:
             for kinds in (DISPOSALS, ACQUISITIONS)
         )
         days = days_counted(payments, holding.units, sold, bought, holding.ex_days())
-        for day, payment in zip(days, payments, strict=True):
-            income[row, day] += float(payment.money)
+        for (day, on_entry), payment in zip(days, payments, strict=True):
+            income[int(on_entry), row, day] += float(payment.money)
 
     if account_wide:
         # The account shrinks by what leaves it, and grows by what comes in, payments aside.
@@ -106,9 +122,11 @@ def _income_counted(book: Book) -> Floats:
         if not book.track_cash:
             moved += book.daily([(payment.day, payment.money) for payment in book.payments])
         size = np.where(book.value > DUST, book.value, 0)
-        days = days_counted(account_wide, size, moved < -DUST, moved > DUST, np.zeros(0, np.int64))
-        for row, day, payment in zip(rows, days, account_wide, strict=True):
-            income[row, day] += float(payment.money)
+        days = days_counted(
+            account_wide, size, moved < -DUST, moved > DUST, np.zeros((0, 2), np.int64)
+        )
+        for row, (day, on_entry), payment in zip(rows, days, account_wide, strict=True):
+            income[int(on_entry), row, day] += float(payment.money)
     return income
 
 

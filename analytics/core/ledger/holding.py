@@ -156,6 +156,13 @@ class Holding:
                 f"stored close is {number(close[off[0]] * units)}. A split, a currency or adjusted "
                 "prices may be the cause, and the difference counts as a return.",
             )
+        for split in self.splits:
+            if split.stored_ratio and abs(split.stored_ratio / split.ratio - 1) > 0.02:
+                yield Note(
+                    "split_mismatch",
+                    f"The split of {name} on {split.date} gives {float(split.ratio):g} new units for "
+                    f"each old one in the ledger, but {split.stored_ratio:g} in its prices.",
+                )
         for day, event, *_ in self.moves:
             if isinstance(event, Entry) and event.price is None and self.age[day] > 10:
                 message = f"The transfer of {name} on {event.date} has no price near its date."
@@ -169,13 +176,18 @@ class Holding:
             )
 
     def ex_days(self) -> Ints:
-        """The days on which it went ex-distribution while held."""
+        """The distributions that it went ex while held, as (count, 2) days: after, and by.
+
+        With daily prices the two are neighbors. With monthly ones they are a month apart.
+        """
         prices = self.security.prices
         if prices is None:
-            return np.zeros(0, np.int64)
-        days = (prices.date[prices.distribution > 0] - self.days[0]).astype(np.int64)
-        days = days[(days > 0) & (days < self.days.size)]
-        return days[self.units[days - 1] > 0]
+            return np.zeros((0, 2), np.int64)
+        rows = np.flatnonzero(prices.distribution > 0)
+        by = (prices.date[rows] - self.days[0]).astype(np.int64)
+        longest = 366 // self.security.frequency.per_year
+        spans = np.column_stack([by - longest, by])[(by > 0) & (by < self.days.size)]
+        return spans[self.units[np.maximum(spans[:, 0], 0)] + self.units[spans[:, 1] - 1] > 0]
 
 
 def _product_after(dates: Days, ratios: Sequence[tuple[date, float]]) -> Floats:

@@ -29,18 +29,31 @@ class Payment(NamedTuple):
 
 def days_counted(
     payments: Sequence[Payment], size: Floats, sold: Mask, bought: Mask, ex_days: Ints
-) -> Iterator[int]:
-    """For the payments of one position, or of the account. `size` is its units, or its value."""
+) -> Iterator[tuple[int, bool]]:
+    """Each payment's day, and whether it is a cost of the money that came in on that day.
+
+    The payments are one position's or the account's, and `size` is its units or its value.
+    """
     sales = np.flatnonzero(sold)
-    dividends = [payment.day for payment in payments if payment.type == Type.DIVIDEND]
+    dividends = np.array([one.day for one in payments if one.type == Type.DIVIDEND], np.int64)
     for day, kind, *_ in payments:
         is_income = kind in INCOME
         if not is_income and bought[day] and day not in dividends:
-            yield day  # a cost of that day's purchase
-            continue
-        with_dividend = is_income or any(abs(day - one) <= WITHHELD_WITHIN for one in dividends)
-        earlier = ex_days[(ex_days <= day) & (ex_days >= day - LOOK_BACK)]
-        yield int(earlier[-1]) if with_dividend and earlier.size else _sale(day, size, sales)
+            yield day, True
+        elif is_income or (np.abs(dividends - day) <= WITHHELD_WITHIN).any():
+            yield _ex_day(day, ex_days, dividends) or _sale(day, size, sales), False
+        else:
+            yield _sale(day, size, sales), False
+
+
+def _ex_day(day: int, ex_days: Ints, dividends: Ints) -> int | None:
+    """The latest stored one, unless an earlier dividend has settled it."""
+    begun = ex_days[ex_days[:, 0] < day]
+    if not begun.size:
+        return None
+    after, by = begun[-1].tolist()
+    settled = ((dividends > after) & (dividends < day - WITHHELD_WITHIN)).any()
+    return by if day - LOOK_BACK <= by <= day and not settled else None
 
 
 def _sale(day: int, size: Floats, sales: Ints) -> int:

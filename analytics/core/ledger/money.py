@@ -9,7 +9,7 @@ from analytics.core.alignment import RiskFree, Yields
 from analytics.core.ledger.growth import DUST
 from analytics.core.ledger.rates import as_of
 from analytics.core.tracks import LATEST_PRICE_WITHIN, Track
-from portfolios.periods import Days, Floats, Frequency
+from portfolios.periods import Days, Floats, Frequency, Ints
 
 
 def internal_rate(days: Days, paid_in: Floats, final_value: float) -> float | None:
@@ -42,6 +42,14 @@ def daily_returns(track: Track, days: Days) -> Floats:
         returns = (1 + track.returns[step]) ** (1 / np.diff(track.dates).astype(int)[step]) - 1
     just_after = (days > track.dates[-1]) & (days <= track.dates[-1] + LATEST_PRICE_WITHIN)
     return np.where(inside, returns, np.where(just_after, 0, np.nan))
+
+
+def level_age(track: Track, days: Days) -> Ints:
+    """How many days old the level behind `daily_returns` is. One that is interpolated is not old."""
+    _, age = as_of(track.dates, np.zeros(track.dates.size), days)
+    if track.frequency is Frequency.DAILY or not track.dates.size:
+        return age
+    return np.where(days > track.dates[-1], age, 0)
 
 
 def daily_interest(risk_free: RiskFree, days: Days) -> Floats:

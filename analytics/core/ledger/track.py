@@ -43,7 +43,7 @@ def ledger_track(
         priced &= np.is_busday(days[ends]) | (book.values[:-1, ends] * ~stale[:-1]).any(axis=0)
         stale &= priced & _long_stale(book, ends)
 
-    notes = [*book.notes(), *growth.notes, *_stale_notes(book, stale, priced, frequency)]
+    notes = [*book.notes(), *growth.notes, *_stale_notes(book, ends, stale, priced, frequency)]
     lived = np.flatnonzero(value > DUST)
     if lived.size and (empty := np.flatnonzero(value[lived[0] : lived[-1]] <= DUST)).size:
         message = (
@@ -71,10 +71,23 @@ def _long_stale(book: Book, ends: Ints) -> Mask:
     return np.array([*ages, np.zeros(ends.size)]) > LATEST_PRICE_WITHIN
 
 
-def _stale_notes(book: Book, stale: Mask, priced: Mask, frequency: Frequency) -> Iterator[Note]:
+def _culprit(holding: Holding, days: Ints) -> str:
+    rate_is_older = holding.rate.age[days].max() > holding.age[days].max()
+    return holding.rate.name if rate_is_older else holding.security.name
+
+
+def _stale_notes(
+    book: Book, ends: Ints, stale: Mask, priced: Mask, frequency: Frequency
+) -> Iterator[Note]:
     def names(among: Mask) -> str:
         rows = np.flatnonzero((stale & among).any(axis=1)).tolist()
-        return listed([book.holdings[row].security.name for row in rows])
+        return listed(
+            list(
+                dict.fromkeys(
+                    _culprit(book.holdings[row], ends[stale[row] & among]) for row in rows
+                )
+            )
+        )
 
     unit = frequency.unit
     if lacking := names(~priced):
@@ -87,6 +100,6 @@ def _stale_notes(book: Book, stale: Mask, priced: Mask, frequency: Frequency) ->
     if kept := names(priced):
         yield Note(
             "stale_price",
-            f"At the end of some {unit}s, the price or exchange rate of {kept} is old. That part "
+            f"At the end of some {unit}s, the price of {kept} is old. That part "
             "of the portfolio then seems not to move, which lowers beta a little.",
         )
