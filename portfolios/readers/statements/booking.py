@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from portfolios.readers.statements import pairs
 from portfolios.readers.statements.headers import is_net
-from portfolios.readers.statements.lines import exact_line, habits_of, lines_of
+from portfolios.readers.statements.lines import exact_line, habits_of, lines_of, set_refunds_apart
 from portfolios.readers.statements.pricing import Habits
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.rows import RowReader, records_of
@@ -54,7 +54,10 @@ def _until_today(records: list[Record], log: Log) -> list[Record]:
 def _habits(number: int, reader: RowReader, records: list[Record]) -> Habits:
     amount = reader.columns.one("amount")
     net_header = amount is not None and is_net(reader.table.headers[amount])
-    return habits_of([record for record in records if record.table == number], net_header)
+    own = [record for record in records if record.table == number]
+    if not reader.is_own_export:
+        set_refunds_apart(own)
+    return habits_of(own, net_header)
 
 
 def _with_ids(booked: pairs.Booked) -> list[Line]:

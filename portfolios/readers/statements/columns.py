@@ -62,9 +62,8 @@ def _inferred(table: Table, samples: list[list[str]]) -> list[str]:
     for at, sample in enumerate(samples):
         codes = _share(sample, currency_of) > 0.5
         unnamed = table.headers[at] == f"Column {at + 1}"
-        if roles[at] == "currency" and sample and not codes:
-            roles[at] = ""
-        elif roles[at] == "date" and sample and not _share(sample, _starts_with_date):
+        test = {"currency": _is_code, "date": _starts_with_date}.get(roles[at])
+        if test and sample and not _share(sample, test):
             roles[at] = ""
         elif unnamed and at and roles[at - 1] in MONEY:
             # One header spans a figure and its currency, in either order.
@@ -76,18 +75,19 @@ def _inferred(table: Table, samples: list[list[str]]) -> list[str]:
         roles[0] = "type"
         roles = ["" if table.headers[at] == "Code" else role for at, role in enumerate(roles)]
     _choose_type(roles, ranks, samples)
-    for role in set(roles) - {"", *_REPEATABLE}:
+    for role in set(roles) - {"", "type", *_REPEATABLE}:
         rivals = [at for at, own in enumerate(roles) if own == role]
         best = min(rivals, key=lambda at: (not samples[at], ranks[at]))
         roles = ["" if at in rivals and at != best else own for at, own in enumerate(roles)]
     _drop_summed_charges(table.headers, roles)
-    if (at := _index(roles, "external_id")) is not None and _counts_rows(table, at, samples[at]):
-        roles[at] = ""
+    for at, role in enumerate(roles):
+        if role == "external_id" and _counts_rows(table, at, samples[at]):
+            roles[at] = ""
     return roles
 
 
-def _index(roles: list[str], role: str) -> int | None:
-    return roles.index(role) if role in roles else None
+def _is_code(cell: str) -> bool:
+    return bool(currency_of(cell) or re.fullmatch("[A-Z]{3}", cell))
 
 
 def _starts_with_date(cell: str) -> bool:
@@ -113,7 +113,7 @@ def _choose_type(roles: list[str], ranks: list[int], samples: list[list[str]]) -
     for at in known:
         if at == best:
             roles[at] = "type"
-        elif roles[at] == "type":
+        elif roles[at] == "type" and known[at] <= 0.5:
             roles[at] = ""
 
 
@@ -149,8 +149,11 @@ def _with_currencies(headers: list[str], roles: list[str]) -> Columns:
             owners[money.get(subject, named[0])] = at
         elif beside and (headers[at] == f"Column {at + 1}" or (at in bare and len(bare) > 1)):
             owners[at - 1] = at
-        elif re.match("instrument|security|quote", subject) and "price" in roles:
-            owners[roles.index("price")] = at
+        elif re.match("instrument|security|quote|asset", subject):
+            if "price" in roles and "account" not in _key(headers[roles.index("price")]):
+                owners[roles.index("price")] = at
+            if len(listed) == 1:
+                general.append(at)
         elif not subject or subject not in others:
             general.append(at)
     return Columns(roles, owners, min(general, key=lambda at: at not in bare, default=None))
@@ -162,4 +165,4 @@ def _key(header: str) -> str:
 
 def _subject(header: str) -> str:
     """What a currency is said to be of: "total" in "Currency (Total)"."""
-    return re.sub(CURRENCY_WORD, "", _key(header), count=1)
+    return re.sub(f"{CURRENCY_WORD}(du|de(?=l))?", "", _key(header), count=1)

@@ -15,7 +15,8 @@ from portfolios.readers.numerals import PLAIN_CHARACTERS, Numerals
 MARKS = ("point", "comma")
 _DIGITS = re.compile(r"((?:(?<![A-Za-z])[.,])?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d{1,2})?)", re.ASCII)
 _TO_DECIMAL = {"point": str.maketrans("", "", ",' "), "comma": str.maketrans(",", ".", ".' ")}
-_LARGEST = Decimal("1e18")
+_WITHOUT_SIGNS = str.maketrans("", "", "-+()' ")
+_SMALLEST, _LARGEST = Decimal("1e-20"), Decimal("1e18")
 
 
 class Money(NamedTuple):
@@ -59,7 +60,7 @@ def decimal_of(digits: str, mark: str) -> Decimal | None:
         value = Decimal(digits.translate(_TO_DECIMAL[mark]))
     except ArithmeticError:
         return None
-    return value if value.is_finite() and abs(value) < _LARGEST else None
+    return value if value.is_finite() and (not value or _SMALLEST < abs(value) < _LARGEST) else None
 
 
 def _money(cell: str, mark: str) -> Money | None:
@@ -67,7 +68,7 @@ def _money(cell: str, mark: str) -> Money | None:
     if len(parts) != 3 or (value := decimal_of(parts[1], mark)) is None:
         return None
     around = parts[0] + parts[2]
-    sign = re.sub(r"[-+()' ]", "", around) if around else ""
+    sign = around.translate(_WITHOUT_SIGNS)
     negative = "-" in around or "(" in around
     return Money(value.copy_negate() if negative else value, (sign and currency_of(sign)) or "")
 

@@ -12,9 +12,11 @@ OWN_EXPORT = (
     *("Ratio", "External ID", "Note"),
 )
 CURRENCY_WORD = r"(?:currency|ccy|curr|wahrung|devise|divisa|moneda|moeda|valuta|valuutta|waluta)"
-_NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amount net, net, netto\w*,
-    gesamtpreis, (montant|importe|importo|valor) (net|neto|netto|liquido), cash (amount|flow|value),
-    total( amount| value| cost| consideration)?, totaal, totale, totalt, gesamt(betrag|summe)?,
+_NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amount net, net,
+    netto\w*, \w+ netto, gesamtpreis,
+    (montant|importe|importo|valor) (net|neto|netto|liquido), cash (amount|flow|value),
+    total( trade)?( amount| value| cost| consideration)?, totaal, totale, totalt,
+    gesamt(betrag|summe)?,
     (ausmachender |end|buchungs)betrag, wert, mutatie, change, anderung, variation, variacion,
     variazione, mudanca, value, valeur, valor, valore, waarde"""
 
@@ -22,39 +24,47 @@ _NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amoun
 _HEADERS = {
     "date": r"""(trade|transaction|execution|activity|deal|run) (date|day)( time)?, handelsda\w+,
         (ausfuhrungs|schluss|geschafts)(tag|datum), affarsdag, kauppapaiva, transactiedatum,
-        (date|fecha|data) (d |de |da |di )?(l )?(opera|transa|execu)\w+, date( and)?( time)?( utc)?,
+        (date|fecha|data) (d |de |da |di )?(l )?(opera|transa|execu)\w+, date,
+        date( and)?( time)?( utc)?, (transaction|trade|execution) time( \w+)?,
         datum( uhrzeit| zeit)?, fecha, data, dato, paiva\w*, day, timestamp( utc)?, time( utc)?,
         (order|booking|posting|process|effective|entry|pay|payment|completed) (date|time),
         (executed|created|filled)( at| on| time)?, buchung(stag|sdatum), bok?gfo?ø?ringsda\w+,
-        boekdatum, date of \w+, settle(ment)? date, value date, valutadatum""",
+        boekdatum, date of \w+, settle(ment)? date, value date, valutadatum,
+        date de reglement, data valuta, fecha valor""",
     "type": r"""buy (or )?sell, b s, side, action, (transaction|activity|trade|trans) (type|code),
-        type, typ, tipo, activity, transaction, transaktion(s?typ|sart|stype)?, operation,
+        type, typ, tipo, activity, transaction, transaktion(s?typ|sart|stype)?,
+        transaksjonstype, operation,
         (type|tipo|typ) (d |de |di |av )?(opera|transa|mov)\w+, operazione, operacion, operacao,
         (transactie|order|buchungs|umsatz|geschafts)(type|art), soort, art, aktion, vorgang, sens,
         segno, tapahtumatyyppi, direction, event( type)?, kind, movimiento, movimento, actie,
         order type, category""",
     "symbol": r"""(ticker|stock|security|trading) symbol, symbol, ticker( code)?, symbole?, simbolo,
-        symbool, tidm, epic, (stock|instrument|security|asset) code, code, kurzel, symbol cusip""",
+        symbool, tidm, epic, (stock|instrument|security|asset) code, code, kurzel, symbol cusip,
+        identifier, asset id""",
     "isin": r"isin( code| number)?, (code|codigo|codice) isin, symbol isin",
     "cusip": r"cusip",
-    "name": r"""(security|investment|instrument|fund|stock|company|asset|product|holding|share) name,
+    "name": r"""(security|investment|instrument|fund|stock|company|asset|product|holding) name,
+        security isin,
         wertpapier(name|bezeichnung)?, name, security( description)?, investments?, instrument,
         product, produ[ck]t, produit, producto, prodotto, produto, fund, fonds, stock, asset,
         holding, company, title, titre, titolo, titulo, naam, nom, nombre, nome, namn, navn,
-        bezeichnung, va?e?æ?rdi?e?papp?[ei]r( beskrivning)?, arvopaperi, effect, activo, ativo, wkn""",
+        bezeichnung, va?e?æ?rdi?e?papp?[ei]r( beskrivning)?, arvopaperi, effect, activo,
+        ativo, wkn""",
     "units": r"""(filled|executed) (quantity|qty), quantity( transacted)?, qty, units, shares,
-        (no|number|num) (of )?(shares|units), (share|unit) (quantity|count), anzahl, stuck(e|zahl)?,
-        stueck, menge, nominale?, aantal, quantite, cantidad, quantita, quantidade, antall?, maara,
+        (no|number|num) (of )?(shares|units), (share|unit|asset) (quantity|count), anzahl,
+        stuck(e|zahl)?, stueck, menge, nominale?( stk)?, aantal, quantite, cantidad, quantita,
+        quantidade, antall?, maara,
         numero, titulos, participaciones, parts, anteile, stuck nominal, ilosc, liczba""",
-    "price": r"""(trade|t|unit|share|execution|fill|purchase|average|avg) price,
+    "price": r"""(trade|t|unit|share|execution|fill|purchase|average|avg|asset) price,
         (price|cost) (per )?(share|unit)( in account currency)?, price, quote, (ausfuhrungs)?kurs,
         (stuck)?preis, koers, prijs, cours, (prix|precio|prezzo|preco)( unit\w+)?, cotizacion,
         cotacao, quotazione, pris, kurssi, cena, nav""",
     "amount": _NET
     + r""", (transaction )?amount, betrag, umsatz, summe, bedrag, montant, importe, importo,
-        montante, monto, belopp, bel[oø]p, bel[oø]b, summa, kwota, proceeds, cost, consideration""",
+        montante, monto, belopp, bel[oø]p, bel[oø]b, summa, kwota, proceeds, cost, consideration,
+        importo euro, montant de l operation""",
     "gross": r"""gross( amount| value| total)?, principal( amount)?, brutto(betrag)?, kurswert,
-        (montant|importe|valor) bruto?, importo lordo, controvalore""",
+        (montant|importe|valor) bruto?, importo lordo, controvalore, trade money""",
     "fee": r"""(?!total)(\w+ ){0,3}(fees?|commissions?|charges?)( amount| \w+)?, fees (and )?comm,
         comm( fee)?, brokerage, total fees?, \w*gebuhr(en)?, \w*provision, spesen,
         \w*kosten( en of.*)?, transaction (costs?|and or third.*), costs, (frais|courtage)( .*)?,
@@ -72,7 +82,7 @@ _HEADERS = {
         fitid, id, transaktions (id|nummer), (transaction )?reference, referenz""",
     "description": r"""(transaction |activity )?(description|details), beschreibung, omschrijving,
         descripcion, descrizione, descricao, libelle, beskrivning, beskrivelse, buchungstext,
-        transaktionstext, narrative, opis, popis, text""",
+        transaktionstext, buchungsinformation, narrative, opis, popis, text""",
     "note": r"notes?, comments?, memo, notiz, kommentar, remarks?, opmerking, notas?, subtype",
     "account": r"""(client )?account (id|number|no|name), (securities )?account, depot, konto,
         portfolio, compte, rekening, cuenta, conto""",
@@ -81,7 +91,7 @@ _HEADERS = {
 }
 # "Currency conversion fee" is a fee, but "Currency (Currency conversion fee)" is its currency.
 _CURRENCY_OF = re.compile(rf"(?i){CURRENCY_WORD} ?\(|.*{CURRENCY_WORD}$")
-_NOT_A_CHARGE = re.compile(r"\b(rate|year|lot|before|after|country|%)(?!\S)|%")
+_NOT_A_CHARGE = re.compile(r"\b(rate|year|lot|before|after|country|bps|percent\w*)(?!\S)|%")
 
 
 def _pattern(phrases: str) -> re.Pattern[str]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
+from portfolios.display import plain
 from portfolios.ledger import (
     ACQUISITIONS,
     CHARGES,
@@ -12,6 +13,7 @@ from portfolios.ledger import (
     ZERO,
     Type,
     fields_of,
+    rounded,
 )
 from portfolios.readers.statements.payments import OUTFLOWS, payment_lines
 from portfolios.readers.statements.pricing import (
@@ -24,7 +26,7 @@ from portfolios.readers.statements.pricing import (
 )
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.statement import Line
-from portfolios.readers.statements.vocabulary import Event
+from portfolios.readers.statements.vocabulary import Event, Skip
 
 
 def habits_of(records: list[Record], net_header: bool) -> Habits:
@@ -43,21 +45,53 @@ def habits_of(records: list[Record], net_header: bool) -> Habits:
             votes += (abs(gap - fee) <= CENTS) - (gap <= CENTS)
     net = votes > 0 if votes else net_header or None
     sales = [r.units < 0 for r in records if r.meaning is Type.SELL and r.units]
-    return Habits(signed, net, all(sales))
+    counted = [(r.units, r.total.value) for r in records if r.units and r.total]
+    side_in_amount = all(u > 0 for u, _ in counted) and any(total < 0 for _, total in counted)
+    return Habits(signed, net, all(sales), side_in_amount)
+
+
+def set_refunds_apart(records: list[Record]) -> None:
+    """Charges are written all positive or all negative, so one of the other sign is repaid."""
+    trades = [record for record in records if record.meaning in (Type.BUY, Type.SELL, *INCOME)]
+    signs = [charge.value > 0 for record in trades for charge in record.fees + record.taxes]
+    if len(signs) < 3 or len(signs) / 3 < sum(signs) < 2 * len(signs) / 3:
+        return
+    usual = 2 * sum(signs) > len(signs)
+    for record in trades:
+        record.refunds = [c for c in record.fees + record.taxes if (c.value > 0) != usual]
+        if record.refunds:
+            record.fees = [charge for charge in record.fees if charge not in record.refunds]
+            record.taxes = [charge for charge in record.taxes if charge not in record.refunds]
 
 
 def lines_of(record: Record, habits: Habits, log: Log) -> list[Line]:
     """Raises Unclear or Empty for a row that gives none."""
+    lines = _lines(record, habits, log)
+    for value, currency in map(in_pounds, record.refunds):
+        log.remark(record, "reversed", "a fee or tax repaid, entered as interest.")
+        lines.append(
+            record.line(Type.INTEREST, amount=abs(value), currency=currency, note="Refund")
+        )
+    return lines
+
+
+def _lines(record: Record, habits: Habits, log: Log) -> list[Line]:
     meaning = record.meaning
     if meaning is None or meaning is Event.TRADE:
         meaning = _side(record, habits, log)
     if meaning is Event.REINVESTMENT:
+        if not record.units and record.total and record.total.value < 0:
+            raise Empty(Skip.SWEEP.value)
         meaning = Type.BUY if record.units else Type.DIVIDEND
     if meaning in (Type.BUY, Type.SELL):
         _require_holding(record)
         return trade_lines(record, Type(meaning), habits, log)
     if meaning is Type.SPLIT:
-        return [_split(record)]
+        split = _split(record)
+        if split.units_added:
+            message = "the split's quantity was read as the change in units, not as its ratio."
+            log.remark(record, "split_in_units", message)
+        return [split]
     if meaning is Event.CREDIT:
         log.remark(record, "credit", "a credit from the broker, entered as interest.")
         return payment_lines(record, Type.INTEREST, habits, log)
@@ -111,6 +145,10 @@ def signed_units(record: Record) -> Decimal:
 
 
 def _side(record: Record, habits: Habits, log: Log) -> Type:
+    if record.units and habits.side_in_amount and record.total and record.total.value:
+        message = "read as a sale, or as a purchase if the amount is negative."
+        log.remark(record, "type_from_sign", message)
+        return Type.SELL if record.total.value > 0 else Type.BUY
     if not record.units or not habits.sales_are_negative:
         raise Unclear("It does not say what type of transaction it is.", record.wording.word)
     log.remark(
@@ -142,6 +180,11 @@ def _movement(record: Record, habits: Habits, log: Log) -> list[Line]:
     stated = (record.meaning is Type.TRANSFER_IN) - (record.meaning is Type.TRANSFER_OUT)
     corporate = record.meaning in (Event.CORPORATE_ACTION, Event.STOCK_DIVIDEND)
     if _moves_units(record):
+        paid = record.total and record.total.value < 0 < signed_units(record)
+        if paid and not (stated or record.wording.direction):
+            raise Unclear(
+                "Its units and its amount disagree on the direction.", record.wording.word
+            )
         if corporate:
             message = "a corporate action, entered as units transferred in or out."
             log.remark(record, "corporate_action", message)
@@ -151,7 +194,7 @@ def _movement(record: Record, habits: Habits, log: Log) -> list[Line]:
         raise Unclear("It is a corporate action without units or a security.", record.wording.word)
     if not value and not record.units:
         raise Empty("It moves neither units nor cash.")
-    if value < 0 or (value and habits.signed):
+    if value < 0 or (value and habits.signed and not stated):
         direction = 1 if value > 0 else -1
     else:
         direction = stated or record.wording.direction or 1
@@ -169,7 +212,9 @@ def _transfer(record: Record, direction: int) -> Line:
         if worth and worth.currency == currency and round(units * price / abs(worth.value)) == 100:
             price /= 100
     elif worth:
-        price, currency = price_for(abs(worth.value), units), worth.currency
+        charges = summed(record.fees + record.taxes, worth.currency)
+        value = max(abs(worth.value) - direction * charges, ZERO)
+        price, currency = price_for(value, units), worth.currency
     kind = Type.TRANSFER_IN if direction > 0 else Type.TRANSFER_OUT
     fee = summed(record.fees + record.taxes, currency) or None
     return record.line(kind, units=units, price=price, fee=fee, currency=currency)
@@ -188,8 +233,8 @@ def _split(record: Record) -> Line:
     ):
         # Wealthfolio keeps the ratio under "amount".
         ratio = value
-    if ratio is not None and ratio > 0:
-        return record.line(Type.SPLIT, ratio=ratio)
+    if ratio is not None and rounded(ratio) > 0:
+        return record.line(Type.SPLIT, ratio=Decimal(plain(rounded(ratio))))
     if not added:
         raise Unclear("The split has neither a ratio nor a change in units.")
     return record.line(Type.SPLIT, units_added=added)

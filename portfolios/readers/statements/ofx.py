@@ -27,6 +27,8 @@ _TYPES = {
     **{"MARGININTEREST": "Interest", "SPLIT": "Split"},
     **dict.fromkeys(("JRNLFUND", "JRNLSEC"), "Sweep between subaccounts"),
 }
+# Banks differ on the sign of these totals. A reinvestment is income as well as a purchase.
+_SIGNS = {"REINVEST": 1, "INVEXPENSE": -1}
 _BANK_TYPES = {"INT": "Interest", "DIV": "Dividend", "FEE": "Fee", "SRVCHG": "Fee"}
 # Other tags with no value are blank fields, since SGML closes only the tags that hold others.
 _RECORD = re.compile(
@@ -127,11 +129,8 @@ def _type(element: _Element) -> str:
 
 def _row(element: _Element, security: Security) -> list[str]:
     total = element.cell("TOTAL") or element.cell("TRNAMT")
-    if element.tag == "REINVEST":
-        # Its sign varies, and it is income as well as a purchase.
-        total = Typed(total.lstrip("-"))
-    elif element.tag == "INVEXPENSE" and total:
-        total = Typed("-" + total.lstrip("-"))
+    if element.tag in _SIGNS and (number := element.number("TOTAL")):
+        total = Typed(f"{abs(number) * _SIGNS[element.tag]:f}")
     new, old = element.number("NEWUNITS"), element.number("OLDUNITS")
     if not (new and old):
         new, old = element.number("NUMERATOR"), element.number("DENOMINATOR")

@@ -66,6 +66,8 @@ def payment_lines(
                 )
     if net:
         amount += -(fee + tax) if kind is Type.WITHDRAWAL else fee + tax
+    if net:
+        amount -= summed(record.refunds, currency)
     if amount <= 0:
         raise Unclear("Its fees are larger than its amount.")
     lines = [
@@ -112,11 +114,16 @@ def _is_net(record: Record, amount: Decimal, charges: Decimal, habits: Habits, l
         return False
     if record.gross and record.gross.currency == record.amount.currency and record.gross.value:
         return abs(record.gross.value) != amount
-    if habits.net is not None:
-        return habits.net
+    if habits.net:
+        return True
     worth = abs((record.units or ZERO) * record.price.value) if record.price else ZERO
     if abs(worth - amount - charges) <= CENTS < charges:
         return True
-    if abs(worth - amount) > CENTS and record.meaning in INCOME and record.taxes:
-        log.remark(record, "taken_as_gross", "the amount was taken to be before its tax.")
-    return False
+    if abs(worth - amount) <= CENTS:
+        return False
+    # Signed amounts are movements of cash, unless the trades have shown otherwise.
+    net = habits.signed and habits.net is None
+    if record.meaning in INCOME and record.taxes:
+        message = f"the amount was taken to be {'after' if net else 'before'} its tax."
+        log.remark(record, "tax_assumed", message)
+    return net

@@ -12,8 +12,8 @@ from portfolios.readers.statements.figures import MARKS, Figures, Money, decimal
 _NUMBER = r"\d{1,3}(?:[ \u00a0']\d{3})+(?:[.,]\d+)?|\d(?:[\d.,]*\d)?"
 _PHRASE = re.compile(
     rf"[^\W\d] (?P<units>{_NUMBER})(?:/[\d.]+)?(?= |@|$)(?: (?:shares?|units?)(?: of)?)?"
-    rf"(?P<name>.*?)(?:(?:@| at | zu je | à ) ?[$€£]?(?P<price>{_NUMBER}) ?(?P<currency>[A-Za-z]{{3}})?"
-    r"(?: .*)?)?$"
+    rf"(?P<name>.*?)(?:(?:@| at | zu je | à ) ?[$€£]?(?P<price>{_NUMBER})"
+    r" ?(?P<currency>[A-Za-z]{3})?(?: .*)?)?$"
 )
 
 

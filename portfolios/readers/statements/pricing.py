@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from portfolios.display import plain
 from portfolios.ledger import ZERO, Type, rounded
 from portfolios.readers.statements.figures import Money
 from portfolios.readers.statements.records import Log, Record, Unclear
@@ -27,7 +28,10 @@ class Habits:
     signed: bool
     # Fees and taxes are already in the amount. None if nothing shows it.
     net: bool | None
+    # Sales have negative units, so the sign can stand in for a missing type.
     sales_are_negative: bool
+    # No units are negative, but the amounts of some purchases are.
+    side_in_amount: bool
 
 
 def in_pounds(money: Money) -> Money:
@@ -40,7 +44,9 @@ def same_currency(one: str, other: str) -> bool:
 
 def summed(charges: list[Money], currency: str) -> Decimal:
     """The charges that are in this currency."""
-    own = (in_pounds(charge) for charge in charges)
+    if not charges:
+        return ZERO
+    own = map(in_pounds, charges)
     return sum((abs(c.value) for c in own if same_currency(c.currency, currency)), ZERO)
 
 
@@ -69,6 +75,8 @@ def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Li
     charges = record.fees + record.taxes
     fee = summed(charges, currency)
     accrued = abs(record.accrued_interest.value) if record.accrued_interest else ZERO
+    refund = summed(record.refunds, currency)
+    fee -= refund
     unit_price = stated.value
     if total and not price:
         gross = (
@@ -83,6 +91,7 @@ def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Li
     elif total and total.value and not record.exchange_rate:
         log.remark(record, "total_unchecked", "the total is in another currency than the price.")
 
+    fee += refund
     extra = []
     for charge in map(in_pounds, charges):
         if same_currency(charge.currency, currency):
@@ -101,7 +110,7 @@ def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Li
 
 def price_for(worth: Decimal, units: Decimal) -> Decimal:
     """The price at which the units are worth this much."""
-    return rounded(worth / units).normalize() + ZERO
+    return Decimal(plain(rounded(worth / units)))
 
 
 def rounding_of(units: Decimal, price: Decimal) -> Decimal:
@@ -148,12 +157,11 @@ def _reconciled(
         )
         log.remark(record, "total_differs", message)
         return price, fee
-    if record.amount and record.amount.currency and after_fee > 0:
-        # The row names one currency, and either figure could be the one that is in it.
-        message = "the price and the total are in different currencies, and only one is named."
-        log.remark(record, "currency_unclear", f"{message} It was taken for the total's.")
+    if after_fee > 0:
+        message = "the price is in another currency than the total, so it was worked out from that."
+        log.remark(record, "price_converted", message)
         return price_for(after_fee, units), fee
-    return (price_for(after_fee, units), fee) if after_fee > 0 else (price, fee)
+    return price, fee
 
 
 def _is_converted(record: Record, worth: Decimal, total: Decimal) -> bool:

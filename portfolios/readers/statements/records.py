@@ -31,6 +31,8 @@ class Record:
     accrued_interest: Money | None = None
     fees: list[Money] = field(default_factory=list)
     taxes: list[Money] = field(default_factory=list)
+    # Charges whose sign is against that of their column, such as tax repaid on a loss.
+    refunds: list[Money] = field(default_factory=list)
     exchange_rate: Decimal | None = None
     ratio: Decimal | None = None
     currency: str = ""

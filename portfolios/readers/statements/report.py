@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import asdict
-from decimal import Decimal
+from decimal import Context, Decimal, localcontext
 from typing import Any
 
 from portfolios.display import plain
-from portfolios.ledger import DISPOSALS, ZERO, Type, exact_ratio, rounded
+from portfolios.ledger import DISPOSALS, STEP, ZERO, Type, exact_ratio, rounded
 from portfolios.readers.statements.lines import change_in_units
 from portfolios.readers.statements.statement import Line, Statement
 
 
 def as_json(statement: Statement) -> dict[str, Any]:
-    ratios, openings = _replay(statement.lines)
+    with localcontext(Context(prec=100)):
+        ratios, openings = _replay(statement.lines)
     questions: list[dict[str, Any]] = [asdict(choice) for choice in statement.questions]
     for row in statement.unread:
         topic = "type" if row.word else "row"
@@ -71,7 +72,7 @@ def _replay(lines: list[Line]) -> tuple[dict[int, Decimal], list[dict[str, Any]]
             elif line.units_added and not first:
                 ratios[at] = Decimal(plain(rounded(1 + line.units_added / held)))
             held += change_in_units(line)
-            if round(held, 10) < 0:
+            if held < -STEP / 2:
                 first, lacking = first or line, max(lacking, -held / growth)
         if first:
             openings.append(_opening(label, first, lacking))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from portfolios.ledger import TRADES, Type
 from portfolios.readers.currencies import currency_in, currency_of
 from portfolios.readers.grid import shortened
+from portfolios.readers.numerals import is_missing
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.columns import MONEY, Columns
 from portfolios.readers.statements.days import day_text, read_days, runs_backwards
@@ -17,7 +18,15 @@ from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.securities import security_of
 from portfolios.readers.statements.statement import BY_ROW, SKIP, Mappings, Security
 from portfolios.readers.statements.tables import Row, Table
-from portfolios.readers.statements.vocabulary import Event, Meaning, Skip, is_void, wording_of
+from portfolios.readers.statements.vocabulary import (
+    Event,
+    Meaning,
+    Skip,
+    Wording,
+    is_vague,
+    is_void,
+    wording_of,
+)
 from portfolios.readers.words import fold, unguarded
 
 _WITH_UNITS = {*TRADES, Type.SPLIT, *Event} - {Event.MOVE, Event.CREDIT}
@@ -37,7 +46,12 @@ class RowReader:
         self._skipped_lines = mappings.skipped_lines
         self._mapped = {word.casefold(): kind for word, kind in mappings.types.items()}
         self._at = {role: at for at, role in enumerate(columns.roles)}
-        self._notes = columns.all("note")
+        self._notes, self._types = columns.all("note"), columns.all("type")
+        dated = (at for at, header in enumerate(table.headers) if meaning_of(header).role == "date")
+        self._other_dates = [at for at in dated if not columns.roles[at]]
+        self._cash_account = [
+            at for at, h in enumerate(table.headers) if fold(h) in ("cash account", "konto")
+        ]
         self._header_currencies = [currency_in(header) for header in table.headers]
         self._figures: dict[int, list[Money | str | None]] = {}
         self._phrase_mark = "point"
@@ -70,10 +84,7 @@ class RowReader:
                 self.log.ask(row, *reason.args)
 
     def other_dates(self) -> set[str]:
-        headers = enumerate(self.table.headers)
-        dated = [at for at, header in headers if meaning_of(header).role == "date"]
-        others = [at for at in dated if at != self._at["date"]]
-        return {day_text(cell) for at in others for cell in set(self.table.column(at))}
+        return {day_text(cell) for at in self._other_dates for cell in set(self.table.column(at))}
 
     def cell(self, row: Row, role: str) -> str:
         if (at := self._at.get(role)) is None:
@@ -87,16 +98,20 @@ class RowReader:
         if row.line in self._skipped_lines:
             raise Empty(Skip.BY_USER.value)
         name, described = self.cell(row, "name"), self.cell(row, "description")
-        wording = wording_of(self.cell(row, "type"), name or described)
-        if not wording.word and "type" in self._at and described:
-            wording = wording_of(described, name)
+        wording = self._wording(row, name, described)
         day = day_text(self.cell(row, "date"), posted=wording.meaning is Type.SPLIT)
+        if is_missing(self.cell(row, "date")):
+            day = next(filter(None, (day_text(row.cells[at]) for at in self._other_dates)), "")
         if not day:
             raise self._undated(place, row, wording.meaning)
         meaning = self._meaning(wording.word, wording.meaning)
         self._refuse_idle(row, meaning)
         record = Record(row, number, wording, meaning)
         self._add_figures(record, place)
+        if meaning is None and self._mapped.get(wording.word.casefold()) == BY_ROW:
+            traded = record.units and (record.price or record.total)
+            record.meaning = meaning = Event.TRADE if traded else Event.MOVE
+            self.types[wording.word] = BY_ROW
         if meaning is None and wording.word:
             raise Unclear(f"“{wording.word}” is not a known type of transaction.", wording.word)
         if "units" not in self._at and meaning in _WITH_UNITS:
@@ -105,13 +120,30 @@ class RowReader:
         record.external_id = self.cell(row, "external_id")
         record.account = self.cell(row, "account")
         record.note = " ".join(unguarded(row.cells[at]) for at in self._notes if row.cells[at])
-        if record.security is None and not record.note:
+        if record.security is None and not record.note and described != "No Description":
             record.note = described or (
                 "" if self.cell(row, "type") == wording.word else self._sentence(row)
             )
         if meaning is Type.SPLIT and record.ratio is None:
             record.ratio = _ratio(_RATIO_IN_WORDS.search(" ".join(row.cells)))
         return record, day
+
+    def _wording(self, row: Row, name: str, described: str) -> Wording:
+        """The most telling of the type columns, or for a word like "Other", the row's text."""
+        if not self._types:
+            return Wording()
+        said = [wording_of(row.cells[at], name or described) for at in self._types]
+        clear = [wording for wording in said if not is_vague(wording)]
+        if clear:
+            return next((wording for wording in clear if wording.meaning), clear[0])
+        vague = next((wording for wording in said if wording.word), said[0])
+        if vague.word.casefold() in self._mapped and not vague.meaning:
+            return vague
+        texts = [described, *(row.cells[at] for at in self._notes)]
+        # Beside units, a description is most likely a name, such as "Dividend Fund".
+        if self.cell(row, "units").strip("0.,"):
+            return vague
+        return next((w for w in map(wording_of, (*texts, name)) if w.meaning), vague)
 
     def _undated(self, place: int, row: Row, meaning: Meaning | None) -> Exception:
         cell = self.cell(row, "date")
@@ -147,6 +179,8 @@ class RowReader:
     def _add_figures(self, record: Record, place: int) -> None:
         cells, columns = record.row.cells, self.columns
         general = "" if columns.currency is None else self._currency(cells, columns.currency)
+        if not general and self._cash_account:
+            general = currency_in(cells[self._cash_account[0]])
         for at, column in self._figures.items():
             if (figure := column[place]) is None:
                 continue
@@ -179,7 +213,7 @@ class RowReader:
         if (code := currency_of(cells[at]) if cells[at] else "") is not None:
             return code
         if re.fullmatch("[A-Za-z]{3}", cells[at]):
-            return cells[at].upper()
+            return cells[at].upper().replace("CAN", "CAD")
         if not cells[at].strip("-"):
             return ""
         raise Unclear(f"“{shortened(cells[at])}” under “{self.table.headers[at]}” is no currency.")

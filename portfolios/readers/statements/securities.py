@@ -9,12 +9,14 @@ from portfolios.readers.currencies import CURRENCIES
 from portfolios.readers.numerals import is_missing
 from portfolios.readers.statements.statement import Security
 
-_ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}\d\b")
+_ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}[0-9]\b")
 _CUSIP = re.compile(r"[0-9A-Z]\d{2}[0-9A-Z]{5}\d")
 _CASH = re.compile(r"(?i)\$cash(-\w+)?|no description|-+")
 _TICKER_AFTER_NAME = re.compile(r"(.+) \(([A-Z][A-Z0-9.]{1,5})\)")
 # As in "VT(US9220427424) CASH DIVIDEND" and "DIV: VHYL.XLON.GB @ 0.24".
 _TICKER_IN_TEXT = re.compile(r"^([A-Z0-9.]{1,12}) ?\(\w{8,12}\)|\b([A-Z0-9]{1,6})\.X[A-Z]{3}\b")
+_ISIN_AFTER_NAME = re.compile(r"(.+?)[ /(]+(?:ISIN:? )?([A-Z]{2}[A-Z0-9]{9}\d)\)?")
+_OPTION = re.compile(r"\b[A-Z]{1,6} [\d/]{6,10} (Call|Put) \$[\d.,]+")
 _NOT_TICKERS = CURRENCIES | {"ACC", "DIST", "DIS", "INC", "ADR", "ETF", "THE", "DE", "UK", "US"}
 
 
@@ -23,8 +25,14 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
     """`text` describes the row. Beside a code and no name, it is taken for the name."""
     symbol, isin, cusip, name = (
         "" if _CASH.fullmatch(cell) or (is_missing(cell) and not cell.isalpha()) else cell
-        for cell in (symbol, isin.upper(), cusip, name)
+        for cell in (symbol, isin.upper(), cusip, name[:300])
     )
+    text = text.split("\n")[0]
+    if (option := _OPTION.search(text)) and (symbol or name).isalpha():
+        # The symbol is that of the underlying shares, which the option must not add to.
+        return Security(name=option[0])
+    if match := _ISIN_AFTER_NAME.fullmatch(name):
+        name, isin = match[1], isin or match[2]
     if _ISIN.fullmatch(symbol):
         symbol, isin = "", isin or symbol
     elif _CUSIP.fullmatch(symbol):
@@ -33,11 +41,7 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         symbol, name = "", name or symbol
     if _ISIN.fullmatch(name):
         isin, name = isin or name, ""
-    if (
-        not isin
-        and (match := _ISIN.search(text))
-        and match[0][2:].strip("0123456789") != match[0][2:]
-    ):
+    if not isin and (match := _ISIN.search(text)) and _checks_out(match[0]):
         isin = match[0]
     if match := _TICKER_IN_TEXT.search(text):
         symbol = symbol or match[1] or match[2]
@@ -47,8 +51,14 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         if (match := _TICKER_AFTER_NAME.fullmatch(name)) and match[2] not in _NOT_TICKERS:
             name, symbol = match[1], match[2]
         elif re.fullmatch(r"[A-Z]{1,5}([.-][A-Z]{1,2})?", name):
-            symbol = name
+            symbol, name = name, text or name
     return Security(symbol, isin, cusip, name) if symbol or isin or cusip or name else None
+
+
+def _checks_out(isin: str) -> bool:
+    """By its last digit, since a payment's reference can have the look of an ISIN."""
+    digits = [int(digit) for letter in isin for digit in str(int(letter, 36))][::-1]
+    return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 == 0
 
 
 def completed(securities: Iterable[Security]) -> dict[Security, Security]:

@@ -17,8 +17,8 @@ COLUMN_ROLES = (
 )
 # What a type word can be mapped to, besides a Type.
 SKIP = "skip"
-# A known word whose type depends on the row, as "Journal" does on its sign. Mapping a word to
-# this changes nothing.
+# A word whose type depends on the row, as "Journal" does on its sign. An unknown word that
+# is mapped to this is a trade or a transfer, by the signs in its row.
 BY_ROW = "auto"
 
 

@@ -24,7 +24,7 @@ class Skip(Enum):
     CONVERSION = "A currency conversion only changes the currency of the cash."
     SWEEP = "A cash sweep or reservation only moves cash within the account."
     CUSTODY = "A move between a broker's own companies changes nothing held."
-    BALANCE = "A balance or a total is not a transaction."
+    BALANCE = "A balance, a total or a notice is not a transaction."
     LIABILITY = "A liability is not an investment."
     BY_USER = "You chose to skip this."
 
@@ -33,10 +33,10 @@ Meaning = Type | Event | Skip
 
 # A charge is named last, as in "ETF dealing fee", and then outranks the words before it.
 _LEADING = r"^((?!bought|sold|received|reinvestment|after|before|net|incl)[a-z]+ ){0,3}"
-_TAX = r"""(tax(es)?(?! (exempt|free|managed|relief))|withholding|withheld|wht|stamp duty|\w*steuer\w*
-    |\w*belasting|impots?|prelevements? \w+|impuestos?|retencion|impost[aeo]s?|ritenuta|\w*skatt?
-    |\w*vero|podatek|vorabpauschale|solidaritatszuschlag)"""
-_FEE = r"""(a?d?fees?|commissions?|charges?|expenses?|\w*gebuhr\w*|\w*kosten|\w*entgelt|provision
+_TAX = r"""(taxe?s?(?! (exempt|free|managed|relief))|withholding|withheld|wht|stamp duty|rit
+    |\w*steuer\w*|\w*belasting|impots?|prelevements? \w+|impuestos?|retencion|impost[aeo]s?|ritenuta
+    |\w*skatt?|\w*vero|podatek|vorabpauschale|solidaritatszuschlag)"""
+_FEE = r"""(fees?|commissions?|charges?|expenses?|\w*gebuhr\w*|\w*kosten|\w*entgelt|provision
     |frais|courtage|droits de garde|comision(es)?|comiss(ao|oes)|commission[ei]|cost[eio]s?|custos?
     |spese|\w*avgift\w*|\w*gebyr\w*)"""
 _TAX, _FEE = (re.sub(r"\n +", "", words) for words in (_TAX, _FEE))
@@ -44,7 +44,7 @@ _TAX, _FEE = (re.sub(r"\n +", "", words) for words in (_TAX, _FEE))
 # The phrase that starts first in a text decides, and among those the first listed.
 _PHRASES: dict[Meaning, str] = {
     Type.TAX: rf"{_LEADING}{_TAX}, {_TAX}, nra( adj)?",
-    Type.FEE: rf"{_LEADING}{_FEE}, {_FEE}, margin interest, interest (paid on margin|charged)",
+    Type.FEE: rf"{_LEADING}{_FEE}, {_FEE}, margin interest, interest charged, zinsbelastung",
     Skip.CUSTODY: r"transfer from (?P<broker>[a-z]+) .* to (?P=broker) .*(ltd|uab|llc|inc|gmbh)",
     Skip.CONVERSION: r"""(currency|fx) (conversion|exchange|credit|debit|trade|withdrawal|deposit),
         forex, ^fx$, valuta ?(creditering|debitering), wahrungswechsel, devisen(kauf|verkauf),
@@ -54,7 +54,7 @@ _PHRASES: dict[Meaning, str] = {
         (\w+ )?fonds monetaires, (\w+ )?geldmarktfonds, money market fund (conversion|price change),
         (transfer|virement|auszahlung|uberweisung) (\w+ ){1,4}(cash account|geldkonto|especes)""",
     Skip.BALANCE: r"""^((opening|closing|starting|ending|cash) )?balance( \w+ forward)?$, ^saldo$,
-        ^(\w+ )?(sub)?total$""",
+        ^(\w+ )?(sub)?total$, ^(monthly )?statement$""",
     Skip.LIABILITY: "^liability$",
     Event.STOCK_DIVIDEND: r"""stock (div|dividend|distribution), scrip( dividend)?,
         bonus (shares?|issue), stockdividend, gratisaktien""",
@@ -62,8 +62,9 @@ _PHRASES: dict[Meaning, str] = {
         herbelegging, herinvestering""",
     Type.SPLIT: r"""(reverse |stock |forward )?splits?, spl, spr, aktiensplit, (aandelen)?splitsing,
         frazionamento, desdobramento, desdoblamiento, division d actions""",
-    Event.CORPORATE_ACTION: r"""merger, name change, (symbol|ticker|isin|product) change, spin off,
-        conversion, reorg\w*, corporate actions?, productwijziging, fusion, fusie, fusione, umtausch,
+    Event.CORPORATE_ACTION: r"""merger, (name|symbol|ticker|isin|product) change, spin off,
+        conversion, reorg\w*, corporate actions?, productwijziging, fusion, fusie, fusione,
+        umtausch,
         isin (wijziging|anderung), produktanderung, changement de produit, cambio de producto""",
     Type.TRANSFER_IN: r"""(transfer|transferred|delivery|shares?|exchange) (in|inbound), shrs in,
         add holding, einlieferung, einbuchung, umbuchung eingang, opening position, receive,
@@ -71,38 +72,42 @@ _PHRASES: dict[Meaning, str] = {
     Type.TRANSFER_OUT: r"""(transfer|transferred|delivery|shares?|exchange) (out|outbound),
         shrs out, remove holding, auslieferung, ausbuchung, umbuchung ausgang, deliver,
         livraison sortante, uitlevering""",
-    Type.SELL: r"""sell, sold, sale, sld, ^s$, stc, sto, redemption, redeem, matur(ity|ed), disposal,
+    Type.SELL: r"""sell, sold, sale, sld, ^s$, stc, sto, redemption, redeem, matur(ity|ed),
+        disposal, vende,
         \w*verkauf, verkoop, vente, rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
         salg, solgt, myynti, sprzedaz""",
-    Type.BUY: r"""buy, bought, purchased?, bot, ^b$, bto, btc$, ^item$, ^valuable$, savings plan,
+    Type.BUY: r"""buy, bought, purchased?, bot, ^b$, bto, ^btc$, ^item$, ^valuable$, savings plan,
         subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, souscription, compra,
         suscripcion, acquisto, sottoscrizione, kopt?, kj?øpt?, købt?, osto, kupno, zakup""",
-    Type.DIVIDEND: r"""dividend\w*, c?div, distributions?, cap(ital)? gains?, (payment|cash) in lieu,
+    Type.DIVIDEND: r"""dividend\w*, c?div, distributions?, cap(ital)? gains?,
+        (payment|cash) in lieu, provento,
         in lieu of, return of capital, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
         udbytte, osinko, dywidenda, rendimentos?""",
-    Type.INTEREST: r"""interest, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
+    Type.INTEREST: r"""interests?, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
         interets?, interes(es|si|se)?, cedola, cupon, juros, \w*ranta, renter, korko, odsetki""",
     Event.MOVE: r"""deposits (and )?withdrawals?, transfer(s|red)?, journal(ed)?, wire, ach, eft,
         acats?i?, funds transfer, uberweisung, ubertrag, umbuchung, overboeking, virement,
-        transferencia, traspaso, bonifico, giroconto, overforing, overførsel""",
+        transfert, transferencia, traspaso, bonifico, giroconto, overforing, overførsel""",
     Type.WITHDRAWAL: r"""withdraw(als?|n)?, removal, check paid, (bill )?payment (sent|out),
         (card|direct) debit, debit card, funds (paid|sent), cash out, entnahme, auszahlung,
-        terugstorting, opname, retrait, retirada, retiro, prelievo, levantamento, saque, uttag,
-        uttak, hævning, nosto, wyplata""",
+        terugstorting, opname, onttrekking, retrait, retirada, retiro, prelievo, levantamento,
+        saque, uttag, uttak, hævning, nosto, wyplata""",
     Type.DEPOSIT: r"""deposits?, top up, contribution, (check|funds|payment) received, cash in,
         funding, einlage, einzahlung, storting, inleg, depot, versement, ingreso, deposito,
-        aportacion, versamento, insattning, innskudd, indbetaling, talletus, wplata""",
-    Event.CREDIT: r"""^credit$, rebate, courtesy, cashback, bonus, promotion, reward,
+        aportacion, versamento, insattning, innskudd, indbetaling, talletus, wplata,
+        conferimento, cotisation""",
+    Event.CREDIT: r"""rebate, courtesy, cash back, bonus, promotion(al)?, reward,
         (securities|stock|share) lending, lending income""",
-    Event.TRADE: r"^(exch)?trades?$, ^orders?$, ^fill$, ^execution$",
+    Event.TRADE: r"^(exch)?trades?$, ^orders?$, ^fill$, ^execution$, ^exchange$",
 }
 _PATTERNS = {meaning: any_of(phrases) for meaning, phrases in _PHRASES.items()}
 _EXACT = {fold(kind): kind for kind in Type}
 _REFUND = any_of(
-    r"refund\w*, rebate, reclaim\w*, \w*erstattung, remboursement, teruggave, rimborso"
+    r"refund\w*, rebate, reclaim\w*, \w*erstattung, remboursement, teruggave, aterbetalning"
 )
+_VAGUE = any_of("others?, misc, miscellaneous, credit, debit, ovrigt, sonstiges, overig, autre")
 _CANCELLED = any_of(r"cancel\w*, cxl, ca$, reversal, reversed, storn\w+, annul\w+, anulad\w+")
-_OUTWARD = any_of("close, out, outbound, sent, to, removal, ausgang, ausbuchung, uttag")
+_OUTWARD = any_of("close, out, outbound, outgoing, sent, to, removal, ausgang, ausbuchung, uttag")
 _INWARD = any_of("open, in, inbound, received, from, eingang, einbuchung")
 _VOID = any_of(
     r"cancel\w*, rejected, failed, pending, expired, declined, open, storniert, abgelehnt, annul\w+"
@@ -121,9 +126,23 @@ class Wording(NamedTuple):
 
 def wording_of(text: str, name: str = "") -> Wording:
     """`name` is the row's security, whose own words ("High Dividend") say nothing of the type."""
-    if len(name) > 5 and (at := text.find(name[:16])) > 0:
+    if " " not in text:
+        # A code such as "T1" is mapped as it stands.
+        return _wording(text[:200])
+    if " " in name and text.count(" ") > 2 and (at := text.find(name[:16])) > 0:
         text = f"{text[:at]}0 {text[at + len(name) :]}" if name in text else text[:at]
+    # Without their figures, the sentences of a long file are few enough to cache.
     return _wording(re.sub(r"\d[\d.,]*", "0", text[:200]).strip())
+
+
+@lru_cache(maxsize=4096)
+def is_vague(wording: Wording) -> bool:
+    """Whether another cell of the row may say more than this one."""
+    return (
+        wording.meaning is Event.TRADE
+        or not wording.word
+        or bool(_VAGUE.fullmatch(fold(wording.word)))
+    )
 
 
 def is_void(status: str) -> bool:
@@ -136,7 +155,7 @@ def _wording(text: str) -> Wording:
     words = fold(text)
     meaning: Meaning | None = _EXACT.get(words)
     found = [(match, each) for each, p in _PATTERNS.items() if (match := p.search(words))]
-    word = re.split(r"\s*[0#@]", text)[0].strip(" :-(") or text
+    word = re.split(r"\s[-+(]?[0#@]", text)[0].strip(" :-(") or text
     if meaning is None and found:
         match, meaning = min(found, key=lambda pair: pair[0].start())
         if len(word.split()) > 5:

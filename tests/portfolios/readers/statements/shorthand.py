@@ -1,0 +1,39 @@
+"""Statements written and compared as a few words."""
+
+from collections import Counter
+from textwrap import dedent
+
+from portfolios.display import plain
+from portfolios.readers.statements import Mappings, read_statement
+
+FIGURES = ("units", "price", "amount", "fee", "ratio", "units_added")
+
+
+def read(text, answers=None, **mappings):
+    return read_statement(
+        dedent(text).strip().encode(), answers=answers, mappings=Mappings(**mappings)
+    )
+
+
+def brief(line):
+    """As in "buy VTI units=3 price=10 USD"."""
+    figures = [f"{name}={plain(v)}" for name in FIGURES if (v := getattr(line, name)) is not None]
+    words = [line.type, line.security and line.security.label, *figures, line.currency]
+    return " ".join(filter(None, words))
+
+
+def briefs(statement):
+    return [brief(line) for line in statement.lines]
+
+
+def codes(statement):
+    return {note.code for note in statement.notes}
+
+
+def net_units(statement):
+    units = Counter()
+    for line in statement.lines:
+        if line.units or line.units_added:
+            sign = -1 if line.type in ("sell", "transfer_out") else 1
+            units[line.security.label] += sign * (line.units or line.units_added)
+    return {label: total for label, total in units.items() if total}
