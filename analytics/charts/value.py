@@ -2,12 +2,12 @@ import numpy as np
 
 from analytics.charts import marks
 from analytics.charts.marks import EDGE, GAIN, MONEY, MUTED, Chart, axis, line
-from analytics.reports.performance import Values
+from analytics.reports.performance import DailyValues
 
 MOST_POINTS = 1500
 
 
-def value_chart(points: Values) -> Chart:
+def value_chart(points: DailyValues) -> Chart:
     last = points.date.size - 1
     shown = np.unique(np.linspace(0, last, min(last + 1, MOST_POINTS)).round().astype(int))
     curves = [

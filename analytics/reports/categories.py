@@ -23,6 +23,7 @@ from portfolios.refusal import Unanswerable
 
 QUARTERS = ("top", "second", "third", "bottom")
 MOST_WINDOWS = 40
+FEWEST_FOR_AN_INTERVAL = 4
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ def _compute(universe: Universe, screen: Screen, category: str) -> Categories:
 def _averages(screen: Screen, name: str, members: Mask) -> Category:
     m = screen.measures
     alpha, count = m.alpha[members], int(members.sum())
-    error = alpha.std(ddof=1) / np.sqrt(count) if count > 1 else np.nan
+    error = alpha.std(ddof=1) / np.sqrt(count) if count >= FEWEST_FOR_AN_INTERVAL else np.nan
     return Category(
         category=name,
         funds=count,

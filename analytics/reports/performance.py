@@ -30,7 +30,7 @@ from portfolios.refusal import Unanswerable
 
 
 @dataclass(frozen=True, eq=False)
-class Values:
+class DailyValues:
     """At each day's close. `net_invested` is the starting value plus money in less money out."""
 
     date: Days
@@ -74,7 +74,7 @@ class Performance:
 class ValueHistory:
     currency: str
     notes: list[Note]
-    points: Values
+    points: DailyValues
 
 
 def performance(study: Study) -> Performance:
@@ -108,11 +108,11 @@ def _ledger(study: Study) -> LedgerSource:
     return study.source
 
 
-def _both(study: Study) -> tuple[Performance, Values]:
+def _both(study: Study) -> tuple[Performance, DailyValues]:
     return cached(study, money_key(study), lambda: _compute(study))
 
 
-def _compute(study: Study) -> tuple[Performance, Values]:
+def _compute(study: Study) -> tuple[Performance, DailyValues]:
     source = _ledger(study)
     book, benchmark = source.book, study.chosen_benchmark
     opening, closing, notes = _span(study, book)
@@ -164,7 +164,7 @@ def _compute(study: Study) -> tuple[Performance, Values]:
         notes=notes,
     )
     values = book.value[opening : closing + 1]
-    return report, Values(days, values, np.cumsum(paid_in), twr, in_benchmark, in_mix)
+    return report, DailyValues(days, values, np.cumsum(paid_in), twr, in_benchmark, in_mix)
 
 
 def _money(amount: float) -> Decimal | None:

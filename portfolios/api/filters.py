@@ -99,4 +99,7 @@ class PortfolioFilter(filters.FilterSet):
     ordering = Ordering(fields=("id", "name", "created_at"))
 
     def holding(self, found: QuerySet, name: str, fund: int) -> QuerySet:
-        return found.filter(pk__in=Holding.objects.filter(fund=fund).values("portfolio"))
+        weighted, traded = (
+            model.objects.filter(fund=fund).values("portfolio") for model in (Holding, Transaction)
+        )
+        return found.filter(Q(pk__in=weighted) | Q(pk__in=traded))

@@ -67,8 +67,9 @@ def daily_growth(book: Book) -> DailyGrowth:
     returns = np.maximum(earned.sum(axis=0), -1)
     if (jumps := np.flatnonzero(returns > EXTREME_RISE)).size:
         message = (
-            f"The ledger returned {percent(returns[jumps[0]], 0, signed=True)} on {book.days[jumps[0]]}. "
-            "A wrong price, or income on a very small balance, distorts the time-weighted return."
+            f"The ledger returned {percent(returns[jumps[0]], 0, signed=True)} on "
+            f"{book.days[jumps[0]]}. A wrong price, or income on a very small balance, distorts "
+            "the time-weighted return."
         )
         notes.append(Note("extreme_return", message))
     return DailyGrowth(returns, earned, tuple(notes))

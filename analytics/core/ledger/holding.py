@@ -160,8 +160,8 @@ class Holding:
             if split.stored_ratio and abs(split.stored_ratio / split.ratio - 1) > 0.02:
                 yield Note(
                     "split_mismatch",
-                    f"The split of {name} on {split.date} gives {float(split.ratio):g} new units for "
-                    f"each old one in the ledger, but {split.stored_ratio:g} in its prices.",
+                    f"The split of {name} on {split.date} gives {float(split.ratio):g} new units "
+                    f"for each old one in the ledger, but {split.stored_ratio:g} in its prices.",
                 )
         for day, event, *_ in self.moves:
             if isinstance(event, Entry) and event.price is None and self.age[day] > 10:

@@ -45,7 +45,7 @@ def daily_returns(track: Track, days: Days) -> Floats:
 
 
 def level_age(track: Track, days: Days) -> Ints:
-    """How many days old the level behind `daily_returns` is. One that is interpolated is not old."""
+    """How many days old the level behind `daily_returns` is. An interpolated one is not old."""
     _, age = as_of(track.dates, np.zeros(track.dates.size), days)
     if track.frequency is Frequency.DAILY or not track.dates.size:
         return age
