@@ -36,6 +36,9 @@ def read(content: bytes | str, *, filename: str = "", answers: Answers | None = 
         raise
     except Exception as error:
         logger.exception("The reader failed on %r", filename)
-        raise Unreadable("The file is laid out in a way that could not be read.") from error
+        raise Unreadable(
+            "The file is laid out in a way that could not be read. Try a table with dates in one "
+            "column and values in the next."
+        ) from error
     skipped = sorted(decisions.skipped.values(), key=lambda row: row.line)
     return Reading(series, list(decisions.choices.values()), skipped, decisions.notes)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from portfolios.notes import Note
-from portfolios.periods import Frequency, Kind, missing_between, period_number
+from portfolios.periods import Floats, Frequency, Kind, missing_between, period_number
 from portfolios.rows import Rows
 
 # A 3-for-2 split, the smallest common one, takes a third off the price.
@@ -19,10 +19,28 @@ def anomalies(rows: Rows, kind: Kind, frequency: Frequency, *, split_adjusted: b
     if kind is Kind.PRICE:
         notes += [*_jumps(rows, frequency, split_adjusted), *_stale(rows, frequency)]
     elif kind is Kind.RETURN:
-        notes += [*_extremes(rows), *_rescaled_returns(rows)]
+        notes += [*_extremes(rows), *_rescaled_returns(rows), *_cumulative(rows, frequency)]
     else:
         notes += _rescaled_yields(rows)
     return notes
+
+
+def looks_cumulative(returns: Floats, frequency: Frequency) -> bool:
+    """Whether returns stay near their last value, as only those on cash do, but are far larger."""
+    if returns.size < 10:
+        return False
+    spread = np.abs(returns - np.median(returns)).mean()
+    persistent = np.abs(np.diff(returns)).mean() < 0.55 * spread
+    return bool(persistent and np.median(np.abs(returns)) * frequency.per_year > 0.4)
+
+
+def _cumulative(rows: Rows, frequency: Frequency) -> Iterator[Note]:
+    if looks_cumulative(rows.value, frequency):
+        yield Note(
+            "cumulative_returns",
+            f"Each return is large and close to the one before. If they are yields, or gains since "
+            f"the start, and not each for one {frequency.unit}, alpha and beta will be wrong.",
+        )
 
 
 def _gaps(rows: Rows, frequency: Frequency) -> Iterator[Note]:

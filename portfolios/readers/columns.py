@@ -90,8 +90,8 @@ def read_numbers(
         else:
             inferred.append(None)
             question = question or (
-                f"Does “{cell}” on line {column.lines[at]} have a decimal mark or a thousands "
-                "mark? Nothing else in the file shows which."
+                f"Line {column.lines[at]} has the number “{cell}”, which could be a thousand times "
+                "larger or smaller. Does the file write decimals with a point or with a comma?"
             )
     marks = dict(zip(marked, decisions.settle_each("decimal", inferred, question), strict=True))
     return {column: column.numerals.read(marks.get(column, "point")) for column in wanted}
@@ -113,7 +113,9 @@ def _column(table: Table, at: int) -> Column:
         # "Target Date 2030" is a fund.
         field = Field.OTHER
     naming = field in (Field.OTHER, Field.SUBJECT, Field.CUMULATIVE)
-    subject = " ".join(dict.fromkeys(name for name in names if naming or name != header))
+    # "Last Price" above "PX_LAST" says the same thing twice.
+    others = [name for name in names if naming or (name != header and field_of(name) is not field)]
+    subject = " ".join(dict.fromkeys(others))
     remarks = table.heading.remarks[at]
     return Column(header, field, subject, " ".join(labels), remarks, cells, table.lines(at))
 
@@ -172,7 +174,11 @@ def _with_compound_headers(columns: list[Column]) -> list[Column]:
     for found in splits.values():
         for subject, field in found:
             fields.setdefault(subject, set()).add(field)
-    subjects = {s for s, named in fields.items() if len(named) > 1 and named & set(_PRICE_FIELDS)}
+    subjects = {
+        subject
+        for subject, named in fields.items()
+        if len(named) > 1 and (named & set(_PRICE_FIELDS) or named >= {Field.RETURN, Field.VALUE})
+    }
 
     def split(column: Column) -> Column:
         for subject, field in splits.get(column, ()):
@@ -190,5 +196,5 @@ def _splits(header: str) -> list[tuple[str, Field]]:
         left, right = header[: gap.start()], header[gap.end() :]
         for subject, name in ((left, right), (right, left)):
             if len(name) > 2 and field_of(name) not in (Field.OTHER, Field.DATE, *DESCRIPTIONS):
-                found.append((subject, field_of(name)))
+                found.append((subject.strip("(',)") if "'" in name else subject, field_of(name)))
     return sorted(found, key=lambda split: len(split[0]))

@@ -28,6 +28,12 @@ def currency_of(text: str) -> str | None:
     return text.upper() if text.upper() in CURRENCIES else None
 
 
+def shared_sign_in(cell: str) -> str:
+    """The sign around an amount, if several currencies use it."""
+    sign = re.sub(r"^[\d.,' ]+|[\d.,' ]+$", "", cell)
+    return sign if currency_of(sign) == "" else ""
+
+
 def currency_in(label: str) -> str:
     """The currency that closes a header such as "NAV (EUR)" or "Kurs in €"."""
     last = re.split(r"[\s(\[_,]+", label.rstrip(")] "))[-1]

@@ -94,15 +94,22 @@ def _order(stamps: list[Stamp], texts: Cells, lines: Ints, decisions: Decisions)
     if len(fitting) > 1 and "ymd" in fitting and not _is_recent_run(readings["ymd"]):
         fitting.remove("ymd")
     one = readings[fitting[0]]
-    for other in (readings[order] for order in fitting[1:]):
+    for order in fitting[1:]:
+        other = readings[order]
         if (differing := np.flatnonzero(one != other)).size:
             at = differing[0]
             question = (
-                f"Is “{texts[at]}” on line {lines[at]} {one[at].item():%d %B %Y} or "
-                f"{other[at].item():%d %B %Y}? Every date in the column fits both orders."
+                f"Line {lines[at]} has the date “{texts[at]}”. Is that "
+                f"{_spelled(one[at].item(), fitting[0])} or {_spelled(other[at].item(), order)}? "
+                "Your answer applies to every date in the file."
             )
             return decisions.settle("date_order", None, question)
     return decisions.settle("date_order", fitting[0])
+
+
+def _spelled(day: date, order: str) -> str:
+    first = {"dmy": "day", "mdy": "month", "ymd": "year"}[order]
+    return f"{day.day} {day:%B %Y} ({first} first)"
 
 
 def _is_clustered(days: Days) -> bool:
@@ -155,7 +162,10 @@ def _day_shift(stamps: list[Stamp], days: Days, example: str, decisions: Decisio
         decisions.note("time_zone", "Evening time stamps, Sunday to Thursday, were moved on a day.")
     elif (written or not shifted) and ((in_utc[late] >= 22 * 60) | (in_utc[late] == 0)).all():
         inferred = None
-    question = f"“{example}” is midnight in another time zone. Which day does it stand for?"
+    question = (
+        f"The time in “{example}” is midnight in another time zone. Do the values belong to the "
+        "day written, or to the next day?"
+    )
     return (late & (decisions.settle("stamp_day", inferred, question) == "next")).astype(np.int64)
 
 

@@ -23,11 +23,11 @@ class Topic(NamedTuple):
 _CURRENCIES = {code: code for code in sorted(CURRENCIES)}
 _TOPICS = {
     "encoding": Topic("Encoding", "The text encoding, such as utf-8, cp1252 or cp1251"),
-    "table": Topic("Table", "Which sheet, section or zip member to read, by number or name"),
+    "table": Topic("Table", "Which sheet, section or zipped file to read, by number or name"),
     "date_column": Topic("Date column", "Which of several date columns to use, by header"),
     "date_order": Topic(
         "Date order",
-        "The order within dates such as 01/02/03: dmy, mdy or ymd",
+        "Whether 01/02/03 starts with the day (dmy), the month (mdy) or the year (ymd)",
         {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     ),
     "stamp_day": Topic(
@@ -58,8 +58,17 @@ _TOPICS = {
     ),
     "distributions": Topic(
         "Distributions",
-        "Whether the closes already allow for the listed distributions: included or separate",
-        {"included": "Already in the closes", "separate": "Paid on top of the closes"},
+        "What the listed distributions are: included in the closes, separate, or yearly rates",
+        {
+            "included": "Already in the prices",
+            "separate": "Paid in full on each date",
+            "yearly": "Amounts per year, spread over the year",
+        },
+    ),
+    "returns": Topic(
+        "Returns",
+        "What each return covers: its own period, or cumulative from the start",
+        {"period": "Its own period only", "cumulative": "All the time since the start"},
     ),
     "repeated": Topic(
         "Repeated dates",
@@ -127,6 +136,9 @@ class Decisions:
     def note(self, code: str, message: str) -> None:
         if (note := Note(code, message)) not in self.notes:
             self.notes.append(note)
+
+    def has_noted(self, code: str) -> bool:
+        return any(note.code == code for note in self.notes)
 
     def skip(self, line: int, reason: str, text: str) -> None:
         if len(self.skipped) < MAX_SKIPPED:

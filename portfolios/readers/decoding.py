@@ -33,6 +33,8 @@ _CODE_PAGES = {
     "cp950": "Chinese, traditional",
     "cp949": "Korean",
 }
+# A row added in another program is likeliest to be in the Western code page.
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _NOT_TEXT = "This is not a text, spreadsheet, JSON or zip file."
 
 
@@ -44,17 +46,37 @@ def decode(content: bytes, decisions: Decisions) -> str:
     else:
         encoding = _marked(content) or _code_page(content, decisions)
     try:
-        text = content.decode(decisions.settle("encoding", encoding, options=options))
+        text = _decoded(content, decisions.settle("encoding", encoding, options=options), decisions)
         text.encode()
     except LookupError:
         raise Unreadable(f"“{encoding}” is not a known encoding.") from None
     except ValueError:
-        raise Unreadable(f"The file is not text in the encoding {encoding}.") from None
+        raise Unreadable(
+            f"The file is not text in the encoding {encoding}. Choose another."
+        ) from None
     # Old programs pad the end with NULs or a Ctrl-Z.
     text = text.rstrip("\0\x1a")
     if re.search(r"[\x00-\x08]", text):
         raise Unreadable(_NOT_TEXT)
     return text
+
+
+def _decoded(content: bytes, encoding: str, decisions: Decisions) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8" or not _is_mostly_utf8(content):
+            raise
+        line = content.count(b"\n", 0, error.start) + 1
+    decisions.note("stray_bytes", f"Line {line} has a damaged character. Check the names.")
+    return content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Text in a code page seldom forms UTF-8's sequences by chance, and never mostly."""
+    whole = content.decode(errors="ignore")
+    stray = len(content) - len(whole.encode())
+    return len(whole) - len(whole.encode("ascii", "ignore")) >= stray
 
 
 def _marked(content: bytes) -> str | None:
@@ -66,11 +88,7 @@ def _marked(content: bytes) -> str | None:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > len(start) / 4:
             return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    return "utf-8" if _is_mostly_utf8(content) else None
 
 
 def _code_page(content: bytes, decisions: Decisions) -> str:
@@ -89,7 +107,7 @@ def _code_page(content: bytes, decisions: Decisions) -> str:
     encoding = encoding if encoding in _CODE_PAGES else "iso8859-1"
     decisions.note(
         "encoding_guessed",
-        f"The file does not state its encoding and was read as {_CODE_PAGES[encoding]}. "
-        "Choose another if names look wrong.",
+        f"The file does not say how its letters are stored, and was read as "
+        f"{_CODE_PAGES[encoding]}. If names look wrong, choose another encoding.",
     )
     return encoding

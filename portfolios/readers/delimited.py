@@ -112,7 +112,7 @@ def _split_at_spaces(text: str) -> tuple[list[list[str]], list[int]]:
             width = width or len(words)
             if len(words) != width:
                 raise Unreadable(
-                    f"Line {number}: “{shortened(line.strip())}” has {len(words)} fields, not "
+                    f"Line {number}: “{shortened(line.strip())}” has {len(words)} parts, not "
                     f"{width}, and spaces do not show which column each is in. Use tabs or commas."
                 )
         rows.append(words)
@@ -140,5 +140,8 @@ def _with_unquoted_decimal_commas(text: str, decisions: Decisions) -> list[list[
             rows.append([cell.strip() for cell in line.split(",")])
     if not example:
         return None
-    question = f"Does “{example}” hold one number with a decimal comma, or two numbers?"
+    question = (
+        f"Does “{example}” hold one number with a decimal comma, or two numbers? "
+        "Choose the comma for one, and the point for two."
+    )
     return rows if decisions.settle("decimal", None, question) == "comma" else None

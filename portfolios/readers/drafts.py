@@ -1,11 +1,10 @@
 """A table cut into one draft for each series: its rows, before kind and unit are known."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
-from unicodedata import normalize
 
 import numpy as np
-import pandas as pd
 
 from portfolios.periods import Days, Floats, Ints, Mask
 from portfolios.readers.columns import Column, columns_of, read_numbers
@@ -14,6 +13,7 @@ from portfolios.readers.decisions import Decisions
 from portfolios.readers.fields import DESCRIPTIONS, Field
 from portfolios.readers.grid import row_text, shortened
 from portfolios.readers.limits import MAX_SERIES, check_count
+from portfolios.readers.long_tables import groups_of, key_of, refuse_damaged_names
 from portfolios.readers.numerals import Numbers
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.selection import Source, select
@@ -21,7 +21,6 @@ from portfolios.readers.tables import Table
 from portfolios.readers.words import unguarded
 
 TRUE = ("true", "yes", "1", "x", "wahr", "vrai")
-_KEYS = (Field.NAME, Field.SUBJECT, Field.SYMBOL, Field.ISIN)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +80,12 @@ class Draft:
         said = self.described(field)
         return said[0] if len(said) == 1 else ""
 
+    @property
+    def pair(self) -> tuple[str, str] | None:
+        """The base and the quote of an exchange rate, where columns give both as codes."""
+        pair = self.stated(Field.BASE), self.stated(Field.CURRENCY)
+        return pair if all(re.fullmatch("[A-Z]{3}", code) for code in pair) else None
+
     def flag(self, field: Field) -> bool | None:
         """What a column of true and false says, or None if there is no such column."""
         if field not in self.descriptions:
@@ -97,15 +102,22 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
         raise Unreadable(table.fault)
     dates = read_dates(table.cells(table.date_column), table.lines(table.date_column), decisions)
     columns = columns_of(table)
+    if all(column.is_empty for column in columns if column.field not in DESCRIPTIONS):
+        for column in columns:
+            _refuse_nan(column)
     sources = select(columns, decisions)
     wanted = list(dict.fromkeys(column for source in sources for column in source.columns))
     numbers = read_numbers(wanted, columns, table.grid.usual_decimal, decisions)
     for column in wanted:
-        _refuse_bad_cells(column, numbers[column], dates.days, padded=len(sources) > 1)
+        _refuse_bad_cells(column, numbers[column])
+    if len(wanted) == 1 and not wanted[0].wording:
+        _refuse_nan(wanted[0])
 
     texts = [c for c in columns if not c.holds_values and not c.is_empty]
     descriptions = {c.field: c for c in reversed(columns) if _describes(c)}
-    groups, keys = _groups(texts, dates.days)
+    groups, keys = groups_of(texts, dates.days)
+    if decisions.has_noted("encoding_guessed") or decisions.has_noted("stray_bytes"):
+        refuse_damaged_names(groups, keys, dates.days)
     check_count(len(groups) * len(sources), MAX_SERIES, "series")
     if words := [c.header for c in texts if c.field is Field.OTHER and c not in keys]:
         decisions.note("columns_text", f"These columns hold no numbers: {', '.join(words[:20])}.")
@@ -121,7 +133,7 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
         if table.grid.lines.strides[1] == 0:
             decisions.skip(line, "No value", row_text(table.grid.cells[table.rows[row]]))
     drafts = [
-        Draft(table, source, dates, numbers, rows, _key(keys, rows[0]), descriptions)
+        Draft(table, source, dates, numbers, rows, key_of(keys, rows[0]), descriptions)
         for rows in groups
         for source in sources
     ]
@@ -135,75 +147,27 @@ def _note_short_rows(table: Table, decisions: Decisions) -> None:
         short = (widths > 1) & (widths < np.median(widths))
         if 0 < short.sum() <= max(1, len(widths) / 20):
             line = table.lines(table.date_column)[short][0]
-            decisions.note("short_rows", f"Line {line} has fewer fields than the others.")
+            decisions.note("short_rows", f"Line {line} has fewer values than the others.")
 
 
 def _describes(column: Column) -> bool:
     return column.field in DESCRIPTIONS and not column.holds_values
 
 
-def _key(keys: list[Column], row: int) -> str:
-    return " ".join(unguarded(column.cells[row]) for column in keys).strip()
+def _refuse_nan(column: Column) -> None:
+    """Software writes NaN for a gap in a table. With no header or no other value, it is a fault."""
+    for at in np.flatnonzero(np.isin(column.cells, ("NaN", "nan")))[:1]:
+        raise Unreadable(f"Line {column.lines[at]}: “{column.cells[at]}” is not a number.")
 
 
-def _refuse_bad_cells(column: Column, numbers: Numbers, days: Days, *, padded: bool) -> None:
+def _refuse_bad_cells(column: Column, numbers: Numbers) -> None:
     bad = numbers.bad
-    given = days[~np.isnan(numbers.values)]
-    if padded and bad.any() and given.size:
-        # Numerical software fills the time before a series starts with NaN.
-        padding = np.isin(column.cells, ("NaN", "nan")) & (days < given.min())
-        bad = bad & ~padding if padding.sum() > 1 else bad
     if bad.any():
         at = np.argmax(bad)
         problem = "is not a number"
         if column.numerals.numeric[at]:
-            problem = "does not fit the column's decimal mark, or is too large"
+            problem = "has another decimal mark than the rest of its column, or is too large"
         raise Unreadable(
             f"Line {column.lines[at]}: “{shortened(column.cells[at])}” under "
             f"{shortened(column.header)} {problem}."
         )
-
-
-def _groups(texts: list[Column], days: Days) -> tuple[list[Ints], list[Column]]:
-    """The rows of each series of a long table, and the columns that tell them apart."""
-    day_codes = pd.factorize(days)[0]
-
-    def combined(codes: Ints, more: Ints) -> Ints:
-        return pd.factorize(codes * len(days) + more)[0]
-
-    def repeats(codes: Ints) -> int:
-        return len(days) - int(combined(codes, day_codes).max()) - 1
-
-    def rank(column: Column) -> int:
-        return _KEYS.index(column.field) if column.field in _KEYS else len(_KEYS)
-
-    candidates = [c for c in texts if c.field in (*_KEYS, Field.OTHER, Field.CURRENCY)][:20]
-    coded = {column: _codes(column) for column in candidates}
-    groups = np.zeros(len(days), dtype=np.int64)
-    keys: list[Column] = []
-    while coded:
-        left = repeats(groups)
-        best = min(coded, key=lambda c: (repeats(combined(groups, coded[c])), rank(c)))
-        finer = combined(groups, coded.pop(best))
-        if best.field in _KEYS:
-            # Two funds are two series even if their dates never meet.
-            useful = repeats(finer) < left or (not keys and finer.any())
-        else:
-            # A comment that happens to differ between two repeats of a date is no key.
-            useful = left >= len(days) / 4 and repeats(finer) <= left / 2
-        if useful:
-            groups = finer
-            keys.append(best)
-    order = np.argsort(groups, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1), keys
-
-
-def _codes(column: Column) -> Ints:
-    """Number a column's texts. A name written once above blanks holds for those rows too."""
-    cells = column.cells
-    if column.field in _KEYS:
-        cells = cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]
-    codes, texts = pd.factorize(cells)
-    # Typed by hand, one fund's name varies in case, spacing and a closing full stop.
-    alike = [" ".join(normalize("NFKC", text).casefold().split()).rstrip(".") for text in texts]
-    return pd.factorize(np.array(alike, dtype=object))[0][codes]

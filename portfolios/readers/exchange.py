@@ -33,19 +33,23 @@ def pairs_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[t
         names = [draft.key, draft.source.value.wording, *draft.described(Field.NAME)]
         names += stated.values()
         pair = next(filter(None, map(pair_in, names + [filename] * (len(drafts) == 1))), None)
-        listed = (draft.stated(Field.BASE), draft.stated(Field.CURRENCY))
-        pair = listed if all(listed) else pair
+        pair = draft.pair or pair
         code = draft.label if draft.label in CURRENCIES else None
         bases.append(pair[0] if pair else table_base)
         quotes.append(pair[1] if pair else code)
     label = drafts[bases.index(None) if None in bases else 0].label
+    example = "If 1.10 means that 1 euro costs 1.10 US dollars, choose"
     settled_bases = decisions.settle_each(
-        "base", bases, f"The values of {label} are the price of one unit of which currency?"
+        "base",
+        bases,
+        f"Which currency do the rates under “{label}” give the price of? {example} EUR.",
     )
-    settled_quotes = decisions.settle_each("quote", quotes, "Which currency are the rates in?")
+    settled_quotes = decisions.settle_each(
+        "quote", quotes, f"Which currency are the rates in? {example} USD."
+    )
     pairs = list(zip(settled_bases, settled_quotes, strict=True))
     if all(base == quote for base, quote in pairs):
-        raise Unreadable("The base and the quote of an exchange rate must differ.")
+        raise Unreadable("An exchange rate needs two different currencies as base and quote.")
     return pairs
 
 

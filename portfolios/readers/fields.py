@@ -39,15 +39,17 @@ class Field(Enum):
     PRICE_ONLY = auto()
     ROLE = auto()
     BASE = auto()
+    MULTIPLIER = auto()
     OTHER = auto()
 
 
 # In order of preference.
 CLOSES = (Field.NAV, Field.CLOSE, Field.PRICE)
+KEYS = (Field.NAME, Field.SUBJECT, Field.SYMBOL, Field.ISIN)
 DESCRIPTIONS = (
-    *(Field.NAME, Field.SUBJECT, Field.SYMBOL, Field.ISIN),
+    *KEYS,
     *(Field.CURRENCY, Field.FREQUENCY, Field.PARTIAL, Field.SPLIT_ADJUSTED),
-    *(Field.PRICE_ONLY, Field.ROLE, Field.BASE),
+    *(Field.PRICE_ONLY, Field.ROLE, Field.BASE, Field.MULTIPLIER),
 )
 
 YEAR = any_of("year, yr, jahr, annee, an, ano, anno, jaar, ar, rok, vuosi, год")
@@ -61,7 +63,8 @@ TOTAL = any_of(
 _RETURN = "returns?, ret, performance, perf, wertentwicklung, rentabilidade?, avkastning, afkast"
 _NAV = """nav, navps, net asset value, valeur liquidative, vl, valor liquidativo, nettoinventarwert,
     anteils?wert, rucknahmepreis, unit (price|value), valore quota, intrinsieke waarde"""
-_CLOSE = """close, closing, close last, schluss(kurs)?, cloture, cierre, chiusura, fechamento,
+_CLOSE = """close, closing, close last, schluss(kurs)?, clot(ure)?, cierre, chiusura, fechamento,
+    close close price adjusted for splits,
     slot(koers)?, zamkniecie, slutkurs, lukkekurs, stangningskurs, 終値, 收盘价?"""
 _PRICE = """prices?, last, px last, prc, kurs, preis, zuletzt, letzter, cours, prix, dernier,
     ultimo, precio, prezzo, preco, cotizacion, cotacao, koers, laatste, ostatnio, cena, senaste,
@@ -90,11 +93,11 @@ _WHOLE_HEADERS = {
     Field.PRICE: any_of(f"{_PRICE}, (market|share|fund|mid) price"),
     Field.RETURN: any_of(f"(net |gross )?{either(_RETURN)}, delta"),
     Field.CHANGE: any_of(
-        """(nav |price |net |pct )?(change|chg)( pct| over time)?, var, variation, variacion,
+        """(nav |price |net |pct )?(change|chg)( pct)?, var, variation, variacion,
         variazione, variacao, veranderung, anderung, zmiana, verschil"""
     ),
     Field.YIELD: any_of("yields?, ytm, yield to maturity, interest rate, zins(satz)?, taux"),
-    Field.VALUE: any_of("(obs |market )?values?, wert, valeur, valore?, waarde, rate"),
+    Field.VALUE: any_of("(obs |market )?values?, wert, valeur, valore?, waarde, rate, balance"),
     Field.DISTRIBUTION: any_of(
         r"""(ex |cash |total )?(dividend[eo]?[sn]?|distributions?|divs?)( amount| cash| paid)?,
         ausschuttung(en)?, (st |lt )?cap(ital)? gains?, dywidenda, utdelning"""
@@ -109,7 +112,9 @@ _WHOLE_HEADERS = {
     Field.ACTIVITY: any_of(
         r"""(adj |adjusted |px |unadjusted )?(volum[en]*), vol, wolumen, umsatz, stucke?,
         turnover(\s\w+){0,2}, shares( outstanding| traded)?, open int(erest)?, units, trades, aum,
-        (total )?(net )?assets, market cap, premium( discount)?, no, nr, row, unnamed \d+"""
+        (total )?(net )?assets, market cap, premium( discount)?, no, nr, row, unnamed \d+,
+        decimals, coordinate, obs (status|conf|pre break), (real )?earnings, real dividend,
+        p e ratio, pe10"""
     ),
     Field.FLOW: any_of(
         """deposits?, withdrawals?, contributions?, (net )?(cash |in|out)?flows?, einlagen?,
@@ -129,9 +134,10 @@ _WHOLE_HEADERS = {
         scheme, strategy, manager, stock, product, benchmark, variable"""
     ),
     Field.CURRENCY: any_of(
-        "(quote )?currency( code)?, ccy, wahrung, devise, moneda, divisa, valuta, moeda"
+        "(quote )?currency( code)?, quote cur, ccy, wahrung, devise, moneda, divisa, valuta, moeda"
     ),
-    Field.BASE: any_of("base (currency|ccy)"),
+    Field.BASE: any_of("base (currency|ccy|cur), currency denom(inator)?"),
+    Field.MULTIPLIER: any_of("unit mult(iplier)?"),
     Field.ROLE: any_of("role"),
     Field.PRICE_ONLY: any_of("price only"),
     Field.FREQUENCY: any_of("frequency"),
@@ -139,7 +145,7 @@ _WHOLE_HEADERS = {
 }
 _CUMULATIVE = any_of(
     r"""cum, cumul\w*, kumul\w*, acumulad[oa], ytd, qtd, year to date, running, since inception,
-    drawdown, rolling, trailing"""
+    drawdown, rolling, trailing, change over time"""
 )
 _QUALIFIERS = any_of(
     f"""%, in, percent, pct, fraction, decimal, per (share|unit), daily, weekly, monthly, quarterly,
@@ -165,8 +171,20 @@ SAYS_TOTAL_RETURN = any_of(
     """total returns?, tr, tri, ntr, gross, netr, grtr, adj, adjusted, acc, accumulat(ing|ion),
     thesaurierend, growth (option|of)"""
 )
+SAYS_EXCESS = any_of("excess (returns?|ret), uberrendite")
 SAYS_BENCHMARK = any_of(
-    r"benchmark, index, msci, s p 500, sp500, spx, gspc, ftse, nifty, stoxx, dax, ibex, russell"
+    r"""benchmark, index, indice, msci, s p( \d+)?, sp 500(tr)?, spx(tr)?, gspc, ftse( \d+)?,
+    nifty( \d+)?, (euro )?stoxx( \d+)?, [ms]?dax, ibex( 35)?, russell( \d000)?, cac 40, nikkei,
+    topix, hang seng, sensex, dow jones, djia, nasdaq (100|composite), asx \d00, tsx, aex, smi,
+    omx\w*, wig( \d0)?, ibovespa, kospi, csi 300, wilshire, acwi"""
+)
+# A fund that tracks an index has the index in its name.
+SAYS_FUND = any_of(
+    r"""funds?, \w*fonds, fondo, etf, ucits, trust, tracker, acc, dist, admiral, i shares, vanguard,
+    spdr, xtrackers, amundi, lyxor, invesco, fidelity, schwab, hsbc, ubs, (direct|regular) plan"""
+)
+BILL = any_of(
+    r"(\w+\s){0,3}(t|treasury) bills?(\s\w+){0,3}, (us|uk|usd|eur|gbp) [136] m(o|onth)? (tr|return)"
 )
 RISK_FREE = any_of("rf, risk free( rate| return)?")
 FACTOR = any_of("mkt rf, smb, hml, rmw, cma, mom, umd, wml, st rev, lt rev, qmj, bab")

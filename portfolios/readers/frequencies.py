@@ -35,7 +35,10 @@ def frequencies_of(drafts: list[Draft], kinds: list[str], decisions: Decisions) 
     question = ""
     if None in inferred:
         label = drafts[inferred.index(None)].label
-        question = f"What period does each row of {label} cover? The dates do not show it."
+        question = (
+            f"Is each value of “{label}” for a day, a week, a month, a quarter or a year? "
+            "The dates do not show it."
+        )
     settled = list(map(Frequency, decisions.settle_each("frequency", inferred, question)))
     for draft, kind, frequency, found in zip(drafts, kinds, settled, own, strict=True):
         _refuse_mismatch(draft, kind, frequency, found)
@@ -76,5 +79,5 @@ def _refuse_mismatch(
         )
     if kind == "return" and found and found is not frequency and draft.values.size >= 6:
         raise Unreadable(
-            f"The frequency cannot be {frequency}: the returns of {draft.label} are {found}."
+            f"The frequency cannot be {frequency}: the returns of “{draft.label}” are {found}."
         )

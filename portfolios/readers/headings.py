@@ -87,12 +87,14 @@ def _header(
         header[main] = _spread(above[main], date_column)
     # Repeated names, as in Close, Volume, Close, Volume, are told apart by the row above.
     names = above[main, value_columns]
-    if main - 1 in near and any(above[main - 1, value_columns]):
-        repeated = len({tuple(row[at] for row in header.values()) for at in value_columns}) < len(
-            names
-        )
-        if repeated or (len(names) == 1 and _names_a_field(above[main - 1], names)):
-            return {main - 1: _spread(above[main - 1], date_column), **header}
+    for row in (main - 1, main - 2):
+        if row not in near or not any(above[row, value_columns]):
+            break
+        distinct = {tuple(cells[at] for cells in header.values()) for at in value_columns}
+        lone = row == main - 1 and len(names) == 1 and _names_a_field(above[row], names)
+        if len(distinct) == len(names) and not lone:
+            break
+        header = {row: _spread(above[row], date_column), **header}
     return header
 
 

@@ -23,7 +23,9 @@ _TICKER = re.compile(r"\^?[A-Z]{1,5}(?:[.-][A-Z]{1,2})?")
 def name_of(draft: Draft, filename: str, *, alone: bool, shares_rows: bool) -> str:
     """`alone` if it is the file's only series, `shares_rows` if other columns have its rows."""
     column = draft.source.value
-    owner = _own(draft, Field.NAME) or _own(draft, Field.SUBJECT)
+    subject = _own(draft, Field.SUBJECT)
+    # Beside an exchange's closes, a "Series" of EQ is a segment of the market.
+    owner = _own(draft, Field.NAME) or ("" if draft.source.traded and len(subject) < 3 else subject)
     if draft.key and not (owner and draft.key.isdigit()):
         owner = draft.key
     owner = owner or _own(draft, Field.SYMBOL)
@@ -64,7 +66,7 @@ def currency_of_series(draft: Draft, kind: Kind) -> str:
     listed = {currency_of(text) or _as_code(text) for text in draft.described(Field.CURRENCY)}
     found = listed - {""} or (set() if draft.key else column.numerals.currencies)
     if len(found) > 1 and kind is Kind.PRICE:
-        raise Unreadable(f"The prices of {draft.label} mix {' and '.join(sorted(found))}.")
+        raise Unreadable(f"The prices of “{draft.label}” mix {' and '.join(sorted(found))}.")
     if len(found) == 1:
         return min(found)
     # A fund's base currency is the one that it keeps its books in.
@@ -76,12 +78,15 @@ def role_of(draft: Draft, name: str, kind: Kind) -> str:
     if (stated := draft.stated(Field.ROLE).lower()) in _ROLES and kind is not Kind.YIELD:
         return stated
     words = fold(name)
-    if kind is Kind.YIELD or (kind is Kind.RETURN and fields.RISK_FREE.fullmatch(words)):
+    is_fund = fields.SAYS_FUND.search(words)
+    is_bill = fields.RISK_FREE.fullmatch(words) or (fields.BILL.fullmatch(words) and not is_fund)
+    if kind is Kind.YIELD or (kind is Kind.RETURN and is_bill):
         return "rate"
     if kind is Kind.RETURN and fields.FACTOR.fullmatch(words):
         return "factor"
-    is_fund = {"fund", "etf", "ucits"} & set(words.split())
-    return "benchmark" if fields.SAYS_BENCHMARK.search(words) and not is_fund else "fund"
+    # Quote sites mark an index with a caret.
+    is_index = name.startswith("^") or fields.SAYS_BENCHMARK.search(words)
+    return "benchmark" if is_index and not is_fund else "fund"
 
 
 def is_price_only(draft: Draft, name: str, rows: Rows) -> bool:

@@ -17,7 +17,10 @@ from portfolios.readers.words import any_of, fold
 
 # Few yields have been above this many percent, and a run of returns is never all above it.
 _HIGHEST_RATE = 30
-_QUOTED_RATE = any_of(r"(?<!high\s)(?<!dividend\s)yields?, irx, fvx, tnx, tyx")
+_QUOTED_RATE = any_of(
+    r"""(?<!high\s)(?<!dividend\s)yields?, \w*rendite, rendement, rendim[ie]*nto, irx, fvx, tnx,
+    tyx, \w*ibor, sofr, usgg\w+, (us|de|gb|jp)\d+[my]t?, \d+[a-z]{2}y b"""
+)
 _FUND = any_of("fund, etf, ucits, index, tr, portfolio")
 
 
@@ -41,7 +44,9 @@ def kinds_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[s
     if None in inferred:
         unclear = drafts[inferred.index(None)]
         question = (
-            f"Are the values of {unclear.label} ({examples(unclear)}) prices, returns or yields?"
+            f"Are the values of “{unclear.label}” ({examples(unclear)}) prices, returns or yields? "
+            "A price is what one unit is worth, a return is the gain or loss in one period, and a "
+            "yield is an interest rate per year."
         )
     return decisions.settle_each("kind", inferred, question)
 
@@ -66,6 +71,11 @@ def _is_smooth(values: Floats) -> bool:
     return bool(np.median(np.abs(np.diff(np.log(levels)))) < 0.25)
 
 
+def _is_erratic(values: Floats) -> bool:
+    """Whether the usual step is a good part of the usual value, as no price's or yield's is."""
+    return bool(np.median(np.abs(np.diff(values))) > 0.3 * np.median(np.abs(values)))
+
+
 def _is_high(draft: Draft) -> bool:
     values = draft.values
     if draft.percent.any():
@@ -85,7 +95,7 @@ def _is_exchange_rate(draft: Draft, names: list[str], *, among_currencies: bool)
     column = draft.source.value
     if role := draft.stated(Field.ROLE):
         return role.lower() == "fx"
-    if column.field is Field.VALUE and draft.stated(Field.BASE) and draft.stated(Field.CURRENCY):
+    if column.field is Field.VALUE and draft.pair:
         return True
     if draft.percent.any() or "%" in column.wording or draft.values.min() < 0:
         return False
@@ -102,8 +112,10 @@ def _stated(draft: Draft, filename: str, *, beside_returns: bool) -> str | None:
     signed = draft.percent.any() or fields.SAYS_PERCENT.search(words)
     if _is_headed_as_price(draft):
         # Quote sites list a bond's yield under Close, like any price.
-        about = fold(" ".join([filename, draft.key, column.subject, *draft.table.facts.values()]))
-        quoted_rate = _QUOTED_RATE.search(about) and not _FUND.search(about) and not _is_high(draft)
+        names = [filename, draft.key, column.subject, column.remarks, *draft.table.facts.values()]
+        about = fold(" ".join(names))
+        is_fund = fields.SAYS_FUND.search(about)
+        quoted_rate = _QUOTED_RATE.search(about) and not is_fund and not _is_high(draft)
         return None if quoted_rate or draft.percent.any() or swings(values) else "price"
     if column.field is Field.YIELD:
         return "yield"
@@ -148,9 +160,12 @@ def _suggested(draft: Draft, neighbours: set[str | None], filename: str) -> str 
     about = " ".join(map(fold, (column.remarks, *draft.table.heading.titles[-8:], filename)))
     signed = draft.percent.any() or fields.SAYS_PERCENT.search(f"{words} {fold(column.remarks)}")
     rate_like = bool(fields.RISK_FREE.search(words) or {"rate", "cash"} & set(words.split()))
+    erratic = values.size >= 3 and values.max() <= _HIGHEST_RATE and _is_erratic(values)
+    if signed:
+        neighbours = neighbours - {"price"}
     fitting = {
         # A column that is never negative may be a return on cash, but not one of several percent.
-        "return": np.median(values) < 1,
+        "return": np.median(values) < 1 or (erratic and not rate_like),
         "price": not signed and not rate_like and _is_smooth(values) and values.min() >= 0,
         "yield": np.abs(values).max() <= _HIGHEST_RATE,
     }

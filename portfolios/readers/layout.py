@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from portfolios.readers.columns import columns_of
 from portfolios.readers.date_columns import date_columns, main_date_column, panels
 from portfolios.readers.decisions import Decisions
+from portfolios.readers.fields import Field
 from portfolios.readers.grid import Grid, row_text, shortened
 from portfolios.readers.limits import MAX_TABLES, check_count
 from portfolios.readers.reading import SkippedRow, Unreadable
 from portfolios.readers.reshaping import upright
-from portfolios.readers.selection import holds_series
+from portfolios.readers.selection import holds_any, holds_series
 from portfolios.readers.stamps import stamp_of
 from portfolios.readers.tables import Table, tables_in
 from portfolios.readers.trades import lists_trades
@@ -63,12 +64,28 @@ def chosen_tables(grids: list[Grid], decisions: Decisions) -> list[Table]:
     if others := [_label(section) for section in sections if section is not chosen]:
         message = f"Read: {_label(chosen)}. Not read: {'; '.join(others[:10])}."
         decisions.note("other_tables", message)
-    if len(chosen.tables) == 1:
-        return chosen.tables
-    tables = [table for table in chosen.tables if _holds_series(table)] or chosen.tables
+    tables = chosen.tables
+    if len(tables) > 1:
+        tables = [table for table in tables if _holds_series(table)] or tables
     if len(tables) < len(chosen.tables):
         decisions.note("other_tables", "A table with dates of its own and no prices was not read.")
+    _note_unread_distributions(sections, tables, decisions)
     return tables
+
+
+def _note_unread_distributions(
+    sections: list[Section], read: list[Table], decisions: Decisions
+) -> None:
+    unread = [(s, table) for s in sections for table in s.tables if table not in read][:20]
+    paying = [s for s, table in unread if holds_any(columns_of(table), Field.DISTRIBUTION)]
+    whole = (Field.DISTRIBUTION, Field.ADJUSTED, Field.RETURN, Field.TOTAL_RETURN)
+    if paying and not any(holds_any(columns_of(table), *whole) for table in read):
+        decisions.note(
+            "distributions_unread",
+            f"The file lists distributions apart from the prices ({_label(paying[0])}), and they "
+            "were not read. Without them, returns are too low. To count them, put each one in a "
+            "Distribution column beside the price of its ex-date.",
+        )
 
 
 def _sections(sheet: Grid, decisions: Decisions) -> list[Section]:
@@ -103,8 +120,8 @@ def _choose(sections: list[Section], decisions: Decisions) -> Section:
     one_sheet = len({section.sheet for section in main}) == 1
     options = {str(number): _label(section) for number, section in enumerate(sections, 1)}
     inferred = str(sections.index(main[0]) + 1) if one_sheet else None
-    listed = "; ".join(f"{number}, {label}" for number, label in list(options.items())[:10])
-    question = f"The file holds several tables. Which should be read? {listed}."
+    listed = ", ".join(f"“{label}” ({number})" for number, label in list(options.items())[:10])
+    question = f"The file holds several tables: {listed}. Which one should be read?"
     return sections[int(decisions.settle("table", inferred, question, options)) - 1]
 
 

@@ -24,7 +24,10 @@ PLAIN_CHARACTERS = {
     ord("’"): ord("'"),
 }
 _MISSING = re.compile(
-    r"[-. ]*%?|#?n[./ ]?[acdv]\.?|#n/a .*|null|none|nil|missing|k\.a\.|no data|:|<na>|\(na\)", re.I
+    r"[-. ]*%?|#?n[./ ]?[acdv]\.?|#n/a .*|null|none|nil|missing|k\.a\.|no data|:|<na>|\(na\)"
+    # In capitals, NAN is a ticker.
+    r"|(?-i:NaN|nan)%?",
+    re.I,
 )
 _SENTINELS = (-99.99, -999, -999.99, -9999)
 _TO_SHAPE = str.maketrans("0123456789\x01", "99999999990")
@@ -157,7 +160,8 @@ def _parse_shape(text: str) -> Shape:
     before, digits, exponent, after = match.groups("")
     around = before + after
     bracketed = "(" in before and ")" in after
-    sign = re.sub(r"[-+%() ]", "", around).lstrip("'")
+    # A factsheet marks an estimate with a star or a dagger.
+    sign = re.sub(r"[-+%() ]", "", before + after.rstrip("*†")).lstrip("'")
     currency = currency_of(sign) if sign else ""
     signs = around.count("-") + around.count("+") + bracketed
     if currency is None or signs > 1 or around.count("(") + around.count(")") != 2 * bracketed:

@@ -135,10 +135,10 @@ def _one_to_a_period(
         one, other = order[np.argmax(conflict) :][:2]
         cells = draft.source.value.cells[draft.rows]
         clash = (
-            f"Lines {draft.lines[one]} and {draft.lines[other]} give {draft.label} two values for "
-            f"the {frequency.unit} of {rows.date[one]}: {cells[one]} and {cells[other]}."
+            f"Lines {draft.lines[one]} and {draft.lines[other]} give “{draft.label}” two values "
+            f"for the {frequency.unit} of {rows.date[one]}: {cells[one]} and {cells[other]}."
         )
-        keep = decisions.settle("repeated", None, f"{clash} Which should be kept?")
+        keep = decisions.settle("repeated", None, f"{clash} Keep the first or the last?")
         message = f"{clash} In all such cases ({conflict.sum()}) the {keep} was kept."
         notes.append(Note("conflicting_repeats", message))
     dropped = np.insert(repeat, 0 if keep == "first" else len(repeat), False)

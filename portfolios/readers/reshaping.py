@@ -8,8 +8,9 @@ import numpy as np
 from portfolios.readers import fields
 from portfolios.readers.date_columns import sample_of
 from portfolios.readers.decisions import Decisions
+from portfolios.readers.fields import KEYS, Field, field_of
 from portfolios.readers.grid import Cells, Grid
-from portfolios.readers.numerals import is_number
+from portfolios.readers.numerals import is_number, is_word
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.stamps import stamp_of
 from portfolios.readers.words import MONTHS, fold
@@ -20,7 +21,9 @@ def upright(grid: Grid, decisions: Decisions) -> tuple[Grid, list[SkippedRow]]:
     """The grid with a row for each date, and the rows that were left out on the way."""
     if result := unfolded(grid, decisions) or unfolded(grid.transposed(), decisions):
         return result
-    return (grid.transposed() if _is_sideways(grid) else _with_joined_dates(grid)), []
+    if _is_sideways(grid) or _is_one_period(grid):
+        return grid.transposed(), []
+    return _with_joined_dates(grid), []
 
 
 def _is_sideways(grid: Grid) -> bool:
@@ -38,6 +41,22 @@ def _is_sideways(grid: Grid) -> bool:
         if sum(map(is_number, below)) > len(below) / 2:
             return True
     return False
+
+
+def _is_one_period(grid: Grid) -> bool:
+    """Whether the only date heads a column of numbers, each beside its fund's name."""
+    sample = grid.cells[:60, :20]
+    dated = [at for at, cell in np.ndenumerate(sample) if (s := stamp_of(cell)) and not s.bare]
+    if len(dated) != 1 or not dated[0][1]:
+        return False
+    row, column = dated[0]
+    corner = sample[row, 0]
+    naming = not corner or field_of(corner) in (*KEYS, Field.RETURN)
+    if not naming and (row or field_of(corner) is Field.DATE):
+        return False
+    below = [cells for cells in sample[row + 1 :] if cells[column]]
+    named = sum(is_number(cells[column]) and any(map(is_word, cells[:column])) for cells in below)
+    return named >= len(below) / 2 > 0
 
 
 def _numbers_head_columns(block: Cells) -> bool:

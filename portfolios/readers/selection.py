@@ -39,6 +39,10 @@ def holds_series(columns: list[Column]) -> bool:
     return any(column.field not in _NO_SERIES and column.holds_values for column in columns)
 
 
+def holds_any(columns: list[Column], *fields: Field) -> bool:
+    return any(column.field in fields and column.holds_values for column in columns)
+
+
 def select(columns: list[Column], decisions: Decisions) -> list[Source]:
     numeric = [column for column in columns if column.holds_values]
     groups: dict[str, list[Column]] = {}
@@ -124,7 +128,7 @@ def _only(column: Column, sources: list[Source]) -> Source:
 def _why_none(columns: list[Column], numeric: list[Column]) -> str:
     if numeric:
         found = ", ".join(column.header for column in numeric[:10])
-        return f"No column holds prices, yields or the returns of single periods, only: {found}."
+        return f"The file has no prices, yields or returns of single periods. It has only: {found}."
     for column in reversed(columns):
         for at in np.flatnonzero(~column.numerals.missing & ~column.numerals.numeric)[:1]:
             return f"Line {column.lines[at]}: “{shortened(column.cells[at])}” is not a number."
@@ -133,7 +137,7 @@ def _why_none(columns: list[Column], numeric: list[Column]) -> str:
 
 def _note_unused(columns: list[Column], sources: list[Source], decisions: Decisions) -> None:
     used = {column for source in sources for column in source.columns}
-    flows = any(column.field is Field.FLOW and column.holds_values for column in columns)
+    flows = holds_any(columns, Field.FLOW)
     if flows and any(_is_level(source.value) for source in sources):
         decisions.note(
             "cash_flows",

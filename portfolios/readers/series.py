@@ -6,18 +6,22 @@ from dataclasses import replace
 from portfolios.notes import Note
 from portfolios.periods import Frequency, Kind
 from portfolios.readers import identity
-from portfolios.readers.adjustments import is_split_adjusted, with_adjusted_closes
+from portfolios.readers.adjustments import (
+    as_period_returns,
+    is_split_adjusted,
+    with_distributions_settled,
+)
 from portfolios.readers.anomalies import anomalies
+from portfolios.readers.caveats import caveats
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.drafts import Draft
 from portfolios.readers.exchange import pairs_of
-from portfolios.readers.fields import SAYS_HORIZON, Field
+from portfolios.readers.fields import Field
 from portfolios.readers.frequencies import frequencies_of
 from portfolios.readers.kinds import kinds_of
 from portfolios.readers.observations import rows_of
 from portfolios.readers.reading import SeriesReading, Unreadable
 from portfolios.readers.units import units_of
-from portfolios.readers.words import fold
 
 _PRICE_ONLY = Note(
     "price_only",
@@ -74,12 +78,13 @@ def _series(
         return None
     split_adjusted = price_only = False
     if kind is Kind.PRICE:
-        rows = with_adjusted_closes(draft, rows, decisions)
+        rows = with_distributions_settled(draft, rows, frequency, decisions)
         split_adjusted = is_split_adjusted(draft, rows, decisions)
         price_only = identity.is_price_only(draft, name, rows)
-    elif kind is Kind.RETURN and SAYS_HORIZON.search(fold(draft.source.value.header)):
-        message = f"The header suggests returns over more than a {frequency.unit}, as if trailing."
-        notes += [Note("trailing_returns", message)] * (frequency is not Frequency.YEARLY)
+    elif kind is Kind.RETURN:
+        rows = as_period_returns(draft, rows, frequency, decisions)
+    currency = identity.currency_of_series(draft, kind)
+    notes += caveats(draft, kind, frequency, currency)
     notes += anomalies(rows, kind, frequency, split_adjusted=split_adjusted)
     return SeriesReading(
         name=name,
@@ -90,7 +95,7 @@ def _series(
         unit=unit,
         symbol=identity.symbol_of(draft, alone=alone),
         isin=identity.isin_of(draft, alone=alone),
-        currency=identity.currency_of_series(draft, kind),
+        currency=currency,
         split_adjusted=split_adjusted,
         price_only=price_only,
         role=identity.role_of(draft, name, kind),

@@ -15,6 +15,9 @@ _TIME = re.compile(
     r"(?:t|[\s,;_]+)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)?\s*([ap]\.?m\.?)?"
     r"\s*(z|utc|gmt|[a-z]{1,3}t)?\s*(?:([-+])(\d\d?):?(\d\d)?)?$"
 )
+_DOTTED_TIME = re.compile(r"(?<=[-/.\d]{5}) (\d\d?)\.(\d\d)\.\d\d$")
+# A page holds a long and a short form for wide and narrow screens, and copying takes both.
+_TWICE = re.compile(r"(\D+\d\d?, \d{4}) ?(\D+\d\d?, \d{4})")
 _WEEKDAY = re.compile(
     r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
     r"|[a-z]+(?:tag|dag|di)|mittwoch|dimanche|lunes|martes|miercoles|jueves|viernes)\b[.,]*\s+"
@@ -51,6 +54,9 @@ def stamp_of(cell: str) -> Stamp | None:
     text = unaccented(text).strip("'* ")
     if re.fullmatch(r"-?\d+(?:[.,]\d+)?", text, re.ASCII):
         return _from_number(text)
+    text = _DOTTED_TIME.sub(r" \1:\2", text)
+    if (twice := _TWICE.fullmatch(text)) and (stamp := _from_words(twice[1])):
+        return stamp if stamp == _from_words(twice[2]) else None
     clock = None
     if ":" in text and (time := _TIME.search(text)):
         text, clock = text[: time.start()], _clock(time)

@@ -188,7 +188,7 @@ def _overlong_row(grid: Grid, rows: Ints, header_row: int | None) -> str:
     for row in rows[grid.widths[rows] > usual]:
         if any(map(is_number, grid.cells[row, int(usual) :])):
             return (
-                f"Line {grid.lines[row, 0]} has more fields than the table has columns: "
+                f"Line {grid.lines[row, 0]} has more values than the table has columns: "
                 f"“{row_text(grid.cells[row])}”. Put quotes around numbers that hold a comma."
             )
     return ""

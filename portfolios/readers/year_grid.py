@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
@@ -58,6 +59,9 @@ def _year_in(cells: Cells) -> str:
     for cell in cells:
         if (match := re.fullmatch(r"(\d{4})(?:\.0| ?\*+| YTD)?", cell)) and int(match[1]) in YEARS:
             return match[1]
+        if re.fullmatch(r"['’]\d\d", cell):
+            latest = date.today().year + 1
+            return str(latest - (latest - int(cell[1:])) % 100)
     return ""
 
 

@@ -49,7 +49,7 @@ def test_a_missing_mark_is_skipped_and_listed(mark):
     assert codes(reading.series[0]) == {"missing_values", "gaps"}
 
 
-@pytest.mark.parametrize("cell", ["NaN", "inf", "-Infinity", "#DIV/0!", "about 2", "-150%"])
+@pytest.mark.parametrize("cell", ["inf", "-Infinity", "#DIV/0!", "about 2", "-150%"])
 @pytest.mark.parametrize("others", [(), ("1%", "-2%")])
 def test_a_bad_value_is_refused_by_line(cell, others):
     message = refusal(monthly("Return", *others, cell))
@@ -57,9 +57,31 @@ def test_a_bad_value_is_refused_by_line(cell, others):
     assert f"{cell}”" in message
 
 
-def test_nan_may_only_pad_the_start_of_a_series():
-    assert values(every(monthly("A,B", "1%,NaN", "-1%,NaN", "2%,0.3%"))["B"]) == [0.003]
-    assert "Line 3" in refusal(monthly("A,B", "1%,1%", "-1%,NaN", "1%,NaN", "2%,3%"))
+@pytest.mark.parametrize("mark", ["NaN", "nan"])
+def test_nan_is_a_gap_in_a_table(mark):
+    reading = read(monthly("Return", "1%", mark, "-2%", "3%"))
+    assert values(reading.series[0]) == [0.01, -0.02, 0.03]
+    assert [row.line for row in reading.skipped] == [3]
+    late = monthly("A,B", *[f"1%,{mark}", f"-1%,{mark}"] * 4, "2%,0.3%")
+    assert values(every(late)["B"]) == [0.003]
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (monthly("Return", "NaN"), 2),
+        (monthly("A,B", "nan,nan", "nan,nan"), 2),
+        (monthly("Fund,Return", "Growth,NaN"), 2),
+        ("2020-01-31,NaN", 1),
+        ("2020-01-31,1%\n2020-02-29,NaN", 2),
+    ],
+)
+def test_nan_alone_or_among_typed_rows_is_refused(text, line):
+    assert refusal(text).lower() == f"line {line}: “nan” is not a number."
+
+
+def test_a_star_after_an_estimate_is_ignored():
+    assert values(only(monthly("Return", "1%", "-2.5%*"))) == [0.01, -0.025]
 
 
 def test_one_cell_settles_the_mark_of_its_column():
@@ -83,7 +105,7 @@ def test_two_marks_in_a_column_are_refused():
 
 
 def test_an_unquoted_thousands_mark_is_refused():
-    assert "Line 3 has more fields" in refusal(monthly("Close", "999.5", "1,000.5"))
+    assert "Line 3 has more values" in refusal(monthly("Close", "999.5", "1,000.5"))
 
 
 def test_pence_stay_pence_and_do_not_mix_with_pounds():
