@@ -102,12 +102,15 @@ def remember_statement_controls(upload: Upload, posted: Mapping[str, Any]) -> No
                 kept.setdefault("funds", {})[key] = values
         elif group == "opening" and part == "units":
             values = {field: typed(f"opening-{coded}-{field}") for field in OPENING_FIELDS}
-            if not values["action"] and values["units"] and posted.get("do") == "suggested":
-                values["action"] = "add"
-            kept.setdefault("openings", {})[key] = values
+            openings = kept.setdefault("openings", {})
+            shown = openings.get(key, {}).get("units", typed(f"{name}-shown"))
+            # Typing a number is answer enough.
+            if values["units"] and (values["units"] != shown or posted.get("do") == "suggested"):
+                values["action"] = values["action"] or "add"
+            openings[key] = values
             # An untouched suggestion goes on following the other choices.
             if values == {"action": "", "units": typed(f"{name}-shown"), "price": ""}:
-                del kept["openings"][key]
+                del openings[key]
     if posted.get("do") == "reset":
         upload.controls = {}
 

@@ -56,7 +56,7 @@ def _receive(request: HttpRequest) -> HttpResponse:
     draft.content, draft.filename = form.cleaned_data["content"], form.cleaned_data["filename"]
     draft.shared = form.cleaned_data["shared"] and keeps_catalog(draft.user)
     aims = {"into_ledger": bool(draft.ledger), "into_series": bool(draft.aim)}
-    if holds_transactions(draft.content, draft.filename, None, **aims):
+    if holds_transactions(bytes(draft.content), draft.filename, None, **aims):
         draft.read_as = Upload.ReadAs.TRANSACTIONS
     return redirect(uploads.keep_upload(draft))
 

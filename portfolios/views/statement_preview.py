@@ -22,7 +22,7 @@ MOST_CONTROLS = 300
 ROLES = {UNUSED: "Not used"} | {role: role.replace("_", " ").capitalize() for role in COLUMN_ROLES}
 ROLES |= {"isin": "ISIN", "cusip": "CUSIP", "external_id": "Broker’s id", "ratio": "Split ratio"}
 TYPES = {kind.value: kind.replace("_", " ").capitalize() for kind in Type}
-TYPES |= {SKIP: "Skip", BY_ROW: "Work it out from the row"}
+TYPES |= {SKIP: "Skip", BY_ROW: "By the row"}
 MATCHED = {
     "new": "new fund",
     "chosen": "your choice",
@@ -170,6 +170,7 @@ class StatementPreview:
                 error = self._controls.opening_errors.get(key) or opening.fault
                 name = control("opening", key)
                 lines.append(OpeningLine(position.match, opening, name, values, error))
+        lines.sort(key=lambda line: not line.opening.required)
         if len(lines) > MOST_CONTROLS:
             lines.sort(key=lambda line: not line.opening.open)
         return lines[:MOST_CONTROLS]

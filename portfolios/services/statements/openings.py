@@ -78,7 +78,7 @@ class Reckoning:
             given = opening.suggested if answer.units is None else answer.units
             if given is not None:
                 units = self._open(opening, given, answer.price)
-            elif opening.required:
+            else:
                 opening.fault = "The file does not show how many units were held. Give the number."
         if opening and opening.open:
             return
@@ -143,6 +143,9 @@ class Reckoning:
                     f"The split of {name} on {split.date} comes out at an odd "
                     f"{1 + added / held:.4f} for 1, as it would if earlier units were missing."
                 )
+        paid = any(row.line.type == Type.DIVIDEND for row in self.position.rows)
+        if paid and all(isinstance(event, Split) for event in self._events):
+            return None, f"{name} pays a dividend, but no units of it are held."
         return None, ""
 
     def _resolve(self, day: date, held: Decimal) -> None:
@@ -150,8 +153,8 @@ class Reckoning:
         split, wanted = self._splits[day].transaction, rounded(held + self._added[day])
         split.ratio = rounded(wanted / held)
         message = (
-            f"The split of {self.position.match.key} on {day} turns {plain(held)} units into "
-            f"{plain(wanted)}, so its ratio is taken as {plain(split.ratio)}."
+            f"The split of {self.position.match.key} on {day} takes the units from "
+            f"{plain(held)} to {plain(wanted)}, so its ratio is taken as {plain(split.ratio)}."
         )
         self.position.notes.append(Note("split_ratio", message))
         ratio = exact_ratio(split.ratio)

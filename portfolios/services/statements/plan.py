@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from portfolios.currencies import major_unit
 from portfolios.models import Portfolio, Series, Transaction
 from portfolios.notes import Note
 from portfolios.readers.reading import SkippedRow
@@ -71,7 +72,8 @@ class Match:
     @property
     def doubtful(self) -> bool:
         """One ticker can stand for different securities on two exchanges."""
-        return self.by == "symbol" and self.currency not in ("", self.fund.currency)
+        fitting = ("", major_unit(self.fund.currency))
+        return self.by == "symbol" and major_unit(self.currency) not in fitting
 
 
 @dataclass

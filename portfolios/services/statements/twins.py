@@ -48,15 +48,15 @@ def mark_known(rows: Sequence[Row], stored: Sequence[Item]) -> list[Note]:
                 row.transaction.external_id = f"{given[:190]}~{next(numbers[given])}"
             taken.add(row.transaction.external_id)
 
-    alike = _pair(new, spare, _roughly)
+    alike = sorted(_pair(new, spare, _roughly) + _pair(new, spare, _but_for_the_fund))
     notes = []
     if changed:
         message = "have the id of a stored transaction but other figures. The stored ones are kept"
         notes.append(_note("differs_from_stored", message, [rows[at] for at in changed]))
     if alike:
         message = (
-            "look like stored transactions, with another price or id. They are added, so check "
-            "that they are not the same ones"
+            "look like stored transactions, with another price, id or fund. They are added, "
+            "so check that they are not the same ones"
         )
         notes.append(_note("possible_duplicates", message, [rows[at] for at in alike]))
     return notes
@@ -83,6 +83,11 @@ def _to_the_cent(item: Item) -> Hashable:
     """One export states the price, and another the total from which it is worked out."""
     units, price = item.entry.units, item.entry.price
     return _roughly(item), units and price and f"{units * price:.2f}"
+
+
+def _but_for_the_fund(item: Item) -> Hashable:
+    """One export names a security by its ticker, and another by its ISIN."""
+    return _to_the_cent(item._replace(entry=item.entry._replace(fund=None)))
 
 
 def _pair(

@@ -121,3 +121,11 @@ def test_an_earlier_statement_that_explains_a_part_and_its_undoing(api):
     assert list(openings) == [(date(2023, 5, 31), 2)]
     assert api.post(f"{URL}undo/", {"portfolio": pk}).status_code == 200
     assert list(openings.all()) == [(date(2024, 1, 1), 5)]
+
+
+def test_a_dividend_on_nothing_offers_an_opening_without_requiring_it(api):
+    paid = "2024-03-28,Dividend,VOO,,,15"
+    assert "opening_possible" in codes(store(api, paid, suggested_openings=True))
+    for _ in range(2):
+        store(api, paid, openings={"VOO": 10})
+    assert held() == {"VOO": 10}

@@ -88,3 +88,10 @@ def test_someone_else_s_ledger_is_out_of_reach(pages, outsider):
     page = submit(paste(pages, table(BUY)), ledger=theirs.pk, do="confirm")
     assert "Hush" not in page.text
     assert not Transaction.objects.exists()
+
+
+def test_typing_opening_units_answers_but_a_suggestion_alone_does_not(pages):
+    page = submit(paste(pages, table(BUY, SELL)))
+    assert "1 thing to settle" in page.text
+    submit(submit(page, **{f"{OPENING}-units": "7"}), do="confirm")
+    assert held() == {"VOO": 2}

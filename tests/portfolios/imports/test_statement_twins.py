@@ -65,3 +65,8 @@ def test_fills_that_share_their_order_s_id(api):
 def test_payments_in_two_currencies_are_not_twins(api):
     store(api, "2024-01-02,Deposit,,,,100,USD")
     assert store(api, "2024-01-02,Deposit,,,,100,EUR")["added"] == 1
+
+
+def test_the_same_trade_under_another_identifier_is_pointed_out(api):
+    store(api, BUY)
+    assert "possible_duplicates" in codes(store(api, "2024-01-02,Buy,,3,431.10,,USD,,US9229083632"))
