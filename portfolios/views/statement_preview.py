@@ -31,7 +31,7 @@ MATCHED = {
     "symbol": "same symbol",
     "name": "same name",
 }
-WARNINGS = {"possible_duplicates", "differs_from_stored", "doubtful_match"}
+WARNINGS = {"possible_duplicates", "differs_from_stored", "doubtful_match", "total_differs"}
 
 
 @dataclass(frozen=True)
