@@ -39,7 +39,7 @@ class Loaded:
 
     def track(self, frequency: Frequency, through: np.datetime64) -> Track:
         if frequency.finer_than(self.frequency):
-            detail = f"{self.name} has only {self.frequency} data, and cannot be {frequency}."
+            detail = f"{self.name} has only {self.frequency} data."
             raise Unanswerable("frequency_too_fine", detail)
         track = self.own_track()
         if self.frequency is Frequency.WEEKLY and frequency.in_months:

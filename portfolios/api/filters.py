@@ -3,13 +3,13 @@
 from typing import Any
 
 from django import forms
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
 from portfolios.currencies import currency_code
-from portfolios.models import Holding, Portfolio
+from portfolios.models import Holding, Portfolio, Transaction
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES, SeriesQuerySet
 
 

@@ -24,11 +24,15 @@ SERIES = {
     for name in ("fund", "benchmark", "rate", "factor", "exchange_rate")
 }
 REPORTS = ["analysis", "history", "growth"]
+TABS = ["factors", "regimes", "persistence", "costs", "fit"]
 
 # For whoever is signed in, showing what is theirs. With their arguments, if they take any.
 SIGNED_IN = {
     **dict.fromkeys(["dashboard", "funds", "calculator", "market-data", "series-search"], ()),
     **dict.fromkeys(["import", "import-undo", "settings", "token-new", "portfolio-new"], ()),
+    **dict.fromkeys(
+        ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
+    ),
     "series-new": ("fund",),
     **dict.fromkeys(
         ["api-root", "api-me", "api-calculator", "api-imports", "api-imports-undo"], ()
@@ -48,6 +52,11 @@ PRIVATE = {
     **dict.fromkeys(["transactions", "transactions-delete", "ledger-currency"], ("ledger",)),
     **dict.fromkeys(["transaction-edit", "api-portfolio-transaction"], ("ledger", "transaction")),
     "api-portfolio-transactions": ("ledger",),
+    **dict.fromkeys(
+        ["ledger-value", "api-portfolio-performance", "api-portfolio-value"], ("ledger",)
+    ),
+    **{f"{noun}-{tab}": (noun,) for noun in ("fund", "portfolio") for tab in TABS},
+    "portfolio-what-if": ("portfolio",),
     "api-rate-yields": ("rate",),
     **{
         f"api-{noun}-{end}": (kind,)

@@ -1,0 +1,36 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from portfolios.models import Benchmark
+from tests.factories import make_series, random_returns, weekdays
+
+DAYS = weekdays(1050, "2019-12-31").tolist()
+CLOSES = np.round(100 * np.cumprod(1 + random_returns(1050, 3, 0.0003, 0.01)), 2)
+
+
+def test_from_a_brokers_file_to_the_alpha_history(signed_in_page, user, tmp_path):
+    page = signed_in_page
+    user.benchmark = make_series(None, "Index", CLOSES, kind="price", dates=DAYS, model=Benchmark)
+    user.save()
+    trades = [
+        f"{DAYS[day]:%m/%d/%Y},{action},TRKR,{units},${CLOSES[day]},$0.00"
+        for day, action, units in [(900, "Sell", 4), (300, "Buy", 2.5), (0, "Buy", 10)]
+    ]
+    statement, prices = tmp_path / "history.csv", tmp_path / "TRKR.csv"
+    statement.write_text("\n".join(["Date,Action,Symbol,Quantity,Price,Fees & Comm", *trades]))
+    prices.write_text("Date,Close\n" + "\n".join(map("{},{}".format, DAYS, CLOSES)))
+
+    page.get_by_role("link", name="Import a file").click()
+    page.set_input_files("[type=file]", statement)
+    page.click("#confirm")
+    page.locator("a[href*='import/?series=']").click()
+    page.set_input_files("[type=file]", prices)
+    page.click("#confirm")
+
+    page.get_by_role("link", name="Dashboard").click()
+    expect(page.get_by_text(f"Worth {8.5 * CLOSES[-1]:,.0f} USD")).to_be_visible()
+    page.locator("tbody th a").first.click()
+    expect(page.locator("#beta")).to_have_text("1.00")
+    expect(page.locator("#alpha")).to_have_text("0.00%")
+    chart = page.locator("#history .chart[data-drawn]")
+    assert chart.evaluate("chart => chart.data.find(one => one.name == 'Beta').y") == [1] * 13
