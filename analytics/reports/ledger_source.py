@@ -82,7 +82,7 @@ class LedgerSource(Source):
         if newcomers := {one.fund for one in entries} - {None, *(one.pk for one in self.members)}:
             # First traded in the moment since the ledger's funds were listed.
             self.market.loader.outdated = True
-            self.members += visible_series(self.market.user).filter(pk__in=newcomers)
+            self.members += visible_series(self.market.owner).filter(pk__in=newcomers)
         currencies = {one.currency for one in entries} | {one.currency for one in self.members}
         return Book(
             entries,

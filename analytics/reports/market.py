@@ -12,10 +12,14 @@ from portfolios.periods import Frequency, Kind
 
 
 class Market:
-    def __init__(self, user: User) -> None:
-        self.user = user
-        self.exchange = Exchange(user)
-        self.loader = Loader()
+    """`user` is who asks, and decides what a report may search or list. The exchange rates are
+    those of the subject's `owner`, so that a shared portfolio has one set of figures.
+    """
+
+    def __init__(self, user: User, owner: User | None = None, loader: Loader | None = None) -> None:
+        self.user, self.owner = user, owner or user
+        self.exchange = Exchange(self.owner)
+        self.loader = loader or Loader()
 
     def rates_for(self, series: list[Series], currency: str) -> list[Series]:
         """The exchange rates that it takes to have these in that currency."""

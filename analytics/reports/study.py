@@ -15,7 +15,6 @@ from analytics.reports.loading import Loader, no_data
 from analytics.reports.market import Market
 from analytics.reports.options import Options
 from analytics.reports.sources import AllocationSource, Source, Weight
-from portfolios.access import visible_series
 from portfolios.models import Holding, Portfolio, Series, SiteDefaults, User
 from portfolios.periods import Frequency, Kind, as_days, coarsest, period_end, previous_period_end
 from portfolios.refusal import Unanswerable
@@ -124,22 +123,34 @@ class Study:
 
 
 def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> list[Study]:
-    """In a fixed number of queries. Defaults come from the subject, the user, then the site."""
+    """In a fixed number of queries. Defaults come from the subject, the user, then the site.
+
+    For a portfolio that is shared with the user, they are its owner's.
+    """
     portfolios = [one for one in subjects if isinstance(one, Portfolio)]
     weights = _weights([one.pk for one in portfolios if not one.is_ledger])
     ledgers = Ledgers([one.pk for one in portfolios if one.is_ledger])
     held = {pk: sorted(funds) for pk, funds in ledgers.funds.items()}
     held |= {pk: list(dict.fromkeys(fund for fund, *_ in own)) for pk, own in weights.items()}
-    site = SiteDefaults.current()
+    site, loader = SiteDefaults.current(), Loader()
+    owners = {user.pk: user} | User.objects.in_bulk(
+        {one.owner_id for one in portfolios} - {user.pk}
+    )
+    markets = {pk: Market(user, owner, loader) for pk, owner in owners.items()}
+
+    def market_of(subject: Subject) -> Market:
+        return markets[subject.owner_id if isinstance(subject, Portfolio) else user.pk]
 
     def default(subject: Subject, field: str) -> int | None:
-        return next(filter(None, (getattr(one, field) for one in (subject, user, site))), None)
+        holders = subject, market_of(subject).owner, site
+        return next(filter(None, (getattr(one, field) for one in holders)), None)
 
     wanted = {default(one, field) for one in subjects for field in ("benchmark_id", "risk_free_id")}
-    series = visible_series(user).in_bulk(wanted.union(*held.values()) - {None})
-    market = Market(user)
+    # Each of these references was checked against its owner when it was stored.
+    series = Series.objects.in_bulk(wanted.union(*held.values()) - {None})
 
     def source(subject: Subject) -> Source:
+        market = market_of(subject)
         if isinstance(subject, Series):
             return Source(subject.currency, [subject], market)
         funds = held.get(subject.pk, [])
@@ -157,8 +168,8 @@ def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> lis
             risk_free = None
         studies.append(study := Study(subject, source(subject), options, benchmark, risk_free))
         with suppress(Unanswerable):
-            market.loader.expect(study.source.inputs)
-            market.loader.expect(study.inputs)
+            loader.expect(study.source.inputs)
+            loader.expect(study.inputs)
     return studies
 
 

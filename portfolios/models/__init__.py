@@ -1,4 +1,5 @@
 from portfolios.models.assets import Assets
+from portfolios.models.feeds import Feed
 from portfolios.models.imports import (
     LastImport,
     LastStatement,
@@ -6,6 +7,7 @@ from portfolios.models.imports import (
     StatementMapping,
     Upload,
 )
+from portfolios.models.jobs import Job
 from portfolios.models.observations import Observation, PackedRows
 from portfolios.models.portfolios import Holding, Portfolio
 from portfolios.models.series import (
@@ -17,6 +19,7 @@ from portfolios.models.series import (
     Role,
     Series,
 )
+from portfolios.models.sharing import Share, ShareLink
 from portfolios.models.tokens import ApiToken
 from portfolios.models.transactions import Transaction
 from portfolios.models.users import SiteDefaults, User
@@ -27,8 +30,10 @@ __all__ = [
     "Benchmark",
     "ExchangeRate",
     "Factor",
+    "Feed",
     "Fund",
     "Holding",
+    "Job",
     "LastImport",
     "LastStatement",
     "Observation",
@@ -38,6 +43,8 @@ __all__ = [
     "Role",
     "SecurityAlias",
     "Series",
+    "Share",
+    "ShareLink",
     "SiteDefaults",
     "StatementMapping",
     "Transaction",

@@ -45,6 +45,10 @@ class User(AbstractUser, Defaults):
     gains_tax_rate = models.FloatField(
         "capital gains tax rate", null=True, blank=True, validators=[validate_tax_rate]
     )
+    review_email = models.BooleanField("email me when a portfolio needs a review", default=False)
+    review_email_sent = models.JSONField(
+        default=dict, editable=False, help_text="What the last one said, so as not to repeat it."
+    )
 
     class Meta:
         ordering = ["username"]
