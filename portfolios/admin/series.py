@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from portfolios.access import administered_series, can_edit, signed_in
+from portfolios.admin.assets import AssetsPage
 from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter, due_date
 from portfolios.admin.month import MonthPage
 from portfolios.admin.row_table import row_table
@@ -141,7 +142,7 @@ class SeriesAdmin(RowPages):
 
 
 @admin.register(Fund)
-class FundAdmin(SeriesAdmin, MonthPage):
+class FundAdmin(SeriesAdmin, MonthPage, AssetsPage):
     list_display = ("name", "symbol", "category", "currency", "fee", *DATA_COLUMNS)
     list_filter = (*DATA_FILTERS[:3], "category", *DATA_FILTERS[3:])
     fields = (

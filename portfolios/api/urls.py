@@ -25,6 +25,7 @@ urlpatterns = [
     path("", RootView.as_view(), name="api-root"),
     path("me/", MeView.as_view(), name="api-me"),
     path("", include("portfolios.api.imports")),
+    path("", include("portfolios.api.assets")),
     *router.urls,
     path(
         "portfolios/<int:pk>/transactions/",
