@@ -4,11 +4,11 @@ from rest_framework import serializers
 from rest_framework.generics import RetrieveUpdateAPIView
 
 from portfolios.access import signed_in
-from portfolios.api.fields import CurrencyCodeField, VisibleSeriesField
+from portfolios.api.fields import CurrencyCodeField, FiniteFloatField, VisibleSeriesField
 from portfolios.api.parsers import JsonParser
 from portfolios.models import User
 from portfolios.models.fields import INVESTABLE, RISK_FREE
-from portfolios.services.preferences import save_preferences
+from portfolios.services.preferences import PREFERENCES, save_preferences
 
 
 class MeSerializer(serializers.ModelSerializer):
@@ -19,11 +19,17 @@ class MeSerializer(serializers.ModelSerializer):
     risk_free = VisibleSeriesField(
         roles=RISK_FREE, required=False, allow_null=True, help_text="Null for the site's default."
     )
+    income_tax_rate = FiniteFloatField(
+        required=False, allow_null=True, help_text="On dividends and interest, as a fraction."
+    )
+    gains_tax_rate = FiniteFloatField(
+        required=False, allow_null=True, help_text="On capital gains, as a fraction."
+    )
     email = serializers.CharField(read_only=True, help_text="Empty if you have given none.")
 
     class Meta:
         model = User
-        fields = ("id", "username", "email", "is_staff", "currency", "benchmark", "risk_free")
+        fields = ("id", "username", "email", "is_staff", *PREFERENCES)
         read_only_fields = ("username", "is_staff")
 
     def update(self, user: User, values: dict[str, Any]) -> User:

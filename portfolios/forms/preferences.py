@@ -5,6 +5,7 @@ from django import forms
 from django.utils import timezone
 
 from portfolios.forms.dates import DayField
+from portfolios.forms.numbers import PercentField
 from portfolios.forms.picker import OffersSeries, SeriesField
 from portfolios.models import SiteDefaults, User
 from portfolios.models.fields import INVESTABLE, RISK_FREE
@@ -39,6 +40,17 @@ class ChoosesYardsticks(OffersSeries, forms.ModelForm):
 
 
 class PreferencesForm(ChoosesYardsticks):
+    income_tax_rate = PercentField(
+        label="Income tax rate, %",
+        required=False,
+        help_text="On dividends and interest. Used for alpha after tax, on the Costs tab.",
+    )
+    gains_tax_rate = PercentField(
+        label="Capital gains tax rate, %",
+        required=False,
+        help_text="On gains that a fund pays out, and on a sale. Enter 0 where nothing is due.",
+    )
+
     class Meta:
         model = User
         fields = PREFERENCES

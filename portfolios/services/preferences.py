@@ -1,6 +1,6 @@
 from portfolios.models import User
 
-PREFERENCES = ("currency", "benchmark", "risk_free")
+PREFERENCES = ("currency", "benchmark", "risk_free", "income_tax_rate", "gains_tax_rate")
 
 
 def save_preferences(user: User) -> None:
