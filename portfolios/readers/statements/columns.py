@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from portfolios.readers.currencies import currency_of
+from portfolios.readers.currencies import currency_of, pair_in
 from portfolios.readers.numerals import is_missing, is_number
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.stamps import stamp_of
@@ -62,7 +62,7 @@ def _inferred(table: Table, samples: list[list[str]]) -> list[str]:
     for at, sample in enumerate(samples):
         codes = _share(sample, currency_of) > 0.5
         unnamed = table.headers[at] == f"Column {at + 1}"
-        test = {"currency": _is_code, "date": _starts_with_date}.get(roles[at])
+        test = {"currency": _may_be_currency, "date": _starts_with_date}.get(roles[at])
         if test and sample and not _share(sample, test):
             roles[at] = ""
         elif unnamed and at and roles[at - 1] in MONEY:
@@ -86,8 +86,9 @@ def _inferred(table: Table, samples: list[list[str]]) -> list[str]:
     return roles
 
 
-def _is_code(cell: str) -> bool:
-    return bool(currency_of(cell) or re.fullmatch("[A-Z]{3}", cell))
+def _may_be_currency(cell: str) -> bool:
+    """In German, "Valuta" heads a date. A name that is not known is for its row to report."""
+    return not re.search(r"\d", cell) and pair_in(cell) is None
 
 
 def _starts_with_date(cell: str) -> bool:

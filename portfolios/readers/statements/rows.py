@@ -7,7 +7,7 @@ from decimal import Decimal
 from portfolios.ledger import TRADES, Type
 from portfolios.readers.currencies import currency_in, currency_of
 from portfolios.readers.grid import shortened
-from portfolios.readers.numerals import is_missing
+from portfolios.readers.numerals import PLAIN_CHARACTERS, is_missing
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.columns import MONEY, Columns
 from portfolios.readers.statements.days import day_text, read_days, runs_backwards
@@ -210,12 +210,11 @@ class RowReader:
             raise Unclear("It has more cells than there are headers, so they may have shifted.")
 
     def _currency(self, cells: list[str], at: int) -> str:
-        if (code := currency_of(cells[at]) if cells[at] else "") is not None:
+        if (code := currency_of(cells[at])) is not None:
             return code
-        if re.fullmatch("[A-Za-z]{3}", cells[at]):
-            return cells[at].upper().replace("CAN", "CAD")
-        if not cells[at].strip("-"):
-            return ""
+        code = cells[at].translate(PLAIN_CHARACTERS).strip("-.").upper()
+        if re.fullmatch("([A-Z]{3})?", code):
+            return code.replace("CAN", "CAD")
         raise Unclear(f"“{shortened(cells[at])}” under “{self.table.headers[at]}” is no currency.")
 
     def _add_phrase(self, record: Record, name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from portfolios.readers.currencies import CURRENCIES
-from portfolios.readers.numerals import is_missing
+from portfolios.readers.numerals import PLAIN_CHARACTERS, is_missing
 from portfolios.readers.statements.statement import Security
 
 _ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}[0-9]\b")
@@ -27,6 +27,9 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         "" if _CASH.fullmatch(cell) or (is_missing(cell) and not cell.isalpha()) else cell
         for cell in (symbol, isin.upper(), cusip, name[:300])
     )
+    symbol = symbol.translate(PLAIN_CHARACTERS)
+    if re.fullmatch("[A-Za-z]{1,5}", symbol):
+        symbol = symbol.upper()
     text = text.split("\n")[0]
     if (option := _OPTION.search(text)) and (symbol or name).isalpha():
         # The symbol is that of the underlying shares, which the option must not add to.

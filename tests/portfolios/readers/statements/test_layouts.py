@@ -157,3 +157,10 @@ def test_without_a_known_type_the_signs_tell_the_side(sale):
     expected = ["buy AB units=3 price=10", "sell AB units=1 price=10"]
     assert briefs(read(f"Date,Class,Symbol,Quantity,Price,Amount{rows}")) == expected
     assert briefs(read(f"{HEADERS},Amount{rows}", types={"Stock": "auto"})) == expected
+
+
+def test_symbols_and_currencies_as_people_type_them():
+    statement = read(
+        f"{HEADERS},Currency\n2024-01-02,buy,ab,1,2,usd.\n2024-01-03,BUY,ＡＢ,1,2,ＵＳＤ"
+    )
+    assert briefs(statement) == ["buy AB units=1 price=2 USD"] * 2
