@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from analytics.api.reviews import ReviewsView, ReviewView
+from analytics.api.what_if import WhatIfView
+
+urlpatterns = [
+    path("portfolios/<int:pk>/what-if/", WhatIfView.as_view(), name="api-portfolio-what-if"),
+    path("portfolios/<int:pk>/review/", ReviewView.as_view(), name="api-portfolio-review"),
+    path("reviews/", ReviewsView.as_view(), name="api-reviews"),
+]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from django.urls import reverse
 from django.utils import timezone
 
 from analytics.reports.analysis import Analysis, analysis
@@ -11,6 +12,7 @@ from analytics.reports.caching import answered, attempt
 from analytics.reports.history import History, histories
 from analytics.reports.options import Options
 from analytics.reports.performance import Performance, performance
+from analytics.reports.review import Finding, day_in_words, review
 from analytics.reports.study import Study, Subject, studies_of
 from portfolios.access import visible_portfolios
 from portfolios.models import Series, User
@@ -33,12 +35,13 @@ class Line:
 @dataclass(frozen=True)
 class Dashboard:
     lines: list[Line]
-    stale: list[Series]
+    findings: list[Finding]
 
 
 def dashboard(user: User) -> Dashboard:
     studies = studies_of(user, list(visible_portfolios(user)), Options())
-    lines, in_use = [], {}
+    lines, found = [], []
+    in_use: dict[int, Series] = {}
     for study, past in zip(studies, histories(studies), strict=True):
         report, money = attempt(analysis, study), attempt(performance, study)
         refusal = report if isinstance(report, Unanswerable) else None
@@ -46,7 +49,22 @@ def dashboard(user: User) -> Dashboard:
             Line(study.subject, answered(report), answered(past), answered(money), refusal)
         )
         in_use |= {one.pk: one for one in _still_needed(study, answered(money))}
-    return Dashboard(lines, sorted(filter(is_stale, in_use.values()), key=str))
+        found += review(study).findings
+    stale = sorted(filter(is_stale, in_use.values()), key=str)
+    return Dashboard(lines, [*found, *map(_stale_finding, stale)])
+
+
+def findings_for(user: User) -> list[Finding]:
+    """All that needs a user's attention: portfolio by portfolio, then the stale data."""
+    return dashboard(user).findings
+
+
+def _stale_finding(series: Series) -> Finding:
+    assert series.last_date
+    message = f"{series.name} has no data after {day_in_words(series.last_date)}."
+    return Finding(
+        "stale_data", None, series.name, message, reverse("series-data", args=[series.pk])
+    )
 
 
 def _still_needed(study: Study, money: Performance | None) -> Iterator[Series]:

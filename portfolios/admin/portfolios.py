@@ -23,8 +23,10 @@ from portfolios.admin.transactions import transaction_links
 from portfolios.display import counted
 from portfolios.errors import BadRows
 from portfolios.forms.numbers import PercentField
+from portfolios.forms.portfolios import SetsReview
 from portfolios.models import Holding, Portfolio, User
 from portfolios.services.portfolios import check_holdings, delete_portfolio, save_portfolio
+from portfolios.services.reviews import REVIEW_FIELDS
 
 
 class HoldingForm(forms.ModelForm):
@@ -79,7 +81,7 @@ class HoldingInline(OpenToStaff, admin.TabularInline):
         return Holding.objects.select_related("fund")
 
 
-class PortfolioForm(forms.ModelForm):
+class PortfolioForm(SetsReview):
     user: User
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -100,7 +102,7 @@ class PortfolioAdmin(StaffAdmin):
     change_form_template = "admin/betaline/change_form.html"
     fields = ("owner", "name", "kind", "currency", "benchmark", "risk_free")
     list_display = ("name", "owner", "kind", "funds", "currency", "benchmark")
-    list_filter = ("kind", "currency", "rebalance")
+    list_filter = ("kind", "currency", "rebalance", "review_interval")
     search_fields = ("name", "owner__username")
     search_help_text = "By name or owner."
     view_on_site = False
@@ -120,8 +122,9 @@ class PortfolioAdmin(StaffAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
-            return (*self.fields, "rebalance", "track_cash")
-        return (*self.fields, *(("track_cash", "ledger") if obj.is_ledger else ("rebalance",)))
+            return (*self.fields, "rebalance", "track_cash", *REVIEW_FIELDS)
+        of_its_kind = ("track_cash", "ledger") if obj.is_ledger else ("rebalance",)
+        return (*self.fields, *of_its_kind, *REVIEW_FIELDS)
 
     def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
         return [] if obj and obj.is_ledger else self.inlines

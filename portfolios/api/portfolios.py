@@ -15,6 +15,7 @@ from portfolios.errors import BadRows
 from portfolios.models import Holding, Portfolio
 from portfolios.models.fields import INVESTABLE, RISK_FREE
 from portfolios.services.portfolios import MAX_HOLDINGS, delete_portfolio, save_portfolio
+from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
 
 
 class HoldingListSerializer(serializers.ListSerializer):
@@ -50,6 +51,10 @@ class PortfolioSerializer(serializers.ModelSerializer):
     risk_free = VisibleSeriesField(
         roles=RISK_FREE, required=False, allow_null=True, help_text="A rate's id."
     )
+    target_beta = FiniteFloatField(required=False, allow_null=True)
+    reviewed_on = serializers.DateField(
+        required=False, allow_null=True, validators=[check_review_date]
+    )
     holdings = HoldingSerializer(
         many=True,
         required=False,
@@ -68,6 +73,7 @@ class PortfolioSerializer(serializers.ModelSerializer):
             "risk_free",
             "rebalance",
             "track_cash",
+            *REVIEW_FIELDS,
             "holdings",
             "created_at",
         )

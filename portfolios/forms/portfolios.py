@@ -7,28 +7,42 @@ from django.http import QueryDict
 
 from portfolios.forms.dates import DayField
 from portfolios.forms.lines import BLANK, Line, posted_lines, show_unchecked, unused_lines
-from portfolios.forms.numbers import PercentField
+from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import SeriesField, offered_series
 from portfolios.forms.preferences import ChoosesYardsticks
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Holding, Portfolio, User
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.portfolios import save_portfolio
+from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
 
 LEAST_LINES = 3
 
 
-class PortfolioForm(ChoosesYardsticks):
+class SetsReview(forms.ModelForm):
+    target_beta = NumberField(
+        required=False, help_text="Such as 0.8 conservative, 1.0 moderate or 1.2 aggressive."
+    )
+    review_interval = forms.ChoiceField(
+        choices=Portfolio.Review.choices, initial=Portfolio.Review.QUARTERLY, required=False
+    )
+    reviewed_on = DayField(label="Last reviewed", required=False, validators=[check_review_date])
+
+    def clean_review_interval(self) -> str:
+        return self.cleaned_data["review_interval"] or self.instance.review_interval
+
+
+class PortfolioForm(ChoosesYardsticks, SetsReview):
     class Meta:
         model = Portfolio
-        fields = ("name", "currency", "rebalance", "benchmark", "risk_free")
+        fields = ("name", "currency", "rebalance", "benchmark", "risk_free", *REVIEW_FIELDS)
         labels = {"rebalance": "Rebalancing"}
 
 
-class LedgerForm(ChoosesYardsticks):
+class LedgerForm(ChoosesYardsticks, SetsReview):
     class Meta:
         model = Portfolio
-        fields = ("name", "currency", "track_cash", "benchmark", "risk_free")
+        fields = ("name", "currency", "track_cash", "benchmark", "risk_free", *REVIEW_FIELDS)
         help_texts = {
             "track_cash": "Uninvested cash counts in the return, and you enter deposits and "
             "withdrawals. Without it, each purchase is money in, and each sale or dividend "
