@@ -50,8 +50,8 @@ class Loaded:
             track = track.noting(Note("weeks_into_months", message))
         elif self.frequency is Frequency.WEEKLY and (day := self._usual_weekday()) != "Friday":
             message = (
-                f"{self.name}'s weeks are dated {day}, while daily series are cut on Fridays. Unless "
-                "all close on the same day, beta is understated."
+                f"{self.name}'s weeks are dated {day}, while daily series are cut on Fridays. "
+                "Unless all close on the same day, beta is understated."
             )
             track = track.noting(Note("weeks_differ", message))
         return resample(track, frequency, through)

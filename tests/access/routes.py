@@ -23,7 +23,8 @@ SERIES = {
     name.replace("_", "-"): name
     for name in ("fund", "benchmark", "rate", "factor", "exchange_rate")
 }
-REPORTS = ["analysis", "history", "growth"]
+REPORTS = ["analysis", "history", "growth", "factor-analysis", "regimes", "persistence"]
+REPORTS += ["benchmark-fit", "fees", "tax"]
 TABS = ["factors", "regimes", "persistence", "costs", "fit"]
 
 # For whoever is signed in, showing what is theirs. With their arguments, if they take any.
@@ -33,6 +34,7 @@ SIGNED_IN = {
     **dict.fromkeys(
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
+    "api-reviews": (),
     "series-new": ("fund",),
     **dict.fromkeys(
         ["api-root", "api-me", "api-calculator", "api-imports", "api-imports-undo"], ()
@@ -56,7 +58,16 @@ PRIVATE = {
         ["ledger-value", "api-portfolio-performance", "api-portfolio-value"], ("ledger",)
     ),
     **{f"{noun}-{tab}": (noun,) for noun in ("fund", "portfolio") for tab in TABS},
-    "portfolio-what-if": ("portfolio",),
+    **dict.fromkeys(
+        [
+            "portfolio-what-if",
+            "portfolio-reviewed",
+            "api-portfolio-what-if",
+            "api-portfolio-review",
+        ],
+        ("portfolio",),
+    ),
+    **dict.fromkeys(["fund-assets", "api-fund-assets", "api-fund-alpha-decay"], ("fund",)),
     "api-rate-yields": ("rate",),
     **{
         f"api-{noun}-{end}": (kind,)

@@ -185,6 +185,11 @@ def _movement(record: Record, habits: Habits, log: Log) -> list[Line]:
             raise Unclear(
                 "Its units and its amount disagree on the direction.", record.wording.word
             )
+        if corporate and signed_units(record) > 0 and _is_free(record):
+            # As a transfer they would count as money paid in, and the parent's fall as a loss.
+            message = "units received for nothing, entered as a purchase at a price of 0."
+            log.remark(record, "free_units", message)
+            return [replace(_transfer(record, 1), type=Type.BUY, price=ZERO)]
         if corporate:
             message = "a corporate action, entered as units transferred in or out."
             log.remark(record, "corporate_action", message)
@@ -200,6 +205,12 @@ def _movement(record: Record, habits: Habits, log: Log) -> list[Line]:
         direction = stated or record.wording.direction or 1
     kind = Type.DEPOSIT if direction > 0 else Type.WITHDRAWAL
     return payment_lines(record, kind, habits, log, by_sign=True)
+
+
+def _is_free(record: Record) -> bool:
+    """A spin-off or a stock dividend: new units, with none given up and no cash paid."""
+    gives_none_up = record.meaning is Event.STOCK_DIVIDEND or "spin" in record.wording.word.lower()
+    return gives_none_up and not (record.total and record.total.value < 0)
 
 
 def _transfer(record: Record, direction: int) -> Line:
