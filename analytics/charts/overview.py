@@ -1,5 +1,7 @@
 """The charts of a fund's or a portfolio's main page."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from analytics.charts import marks
@@ -8,10 +10,27 @@ from analytics.core.figures import Figures
 from analytics.core.history import Points
 from analytics.reports.calculator import STAKE
 from analytics.reports.growth import Growth
+from analytics.reports.regimes import BearMarket
 from portfolios.periods import Floats, Frequency
 
 
-def history_chart(points: Points, *, expanding: bool = False) -> Chart:
+def bear_shades(points: Points, bears: Sequence[BearMarket]) -> list[marks.Mark]:
+    """Cut to the dates of the points, since a shape beyond them would stretch the axis."""
+    if not len(points):
+        return []
+    first, last = points.date[0].item(), points.date[-1].item()
+    shade: marks.Mark = {"type": "rect", "layer": "below", "line": {"width": 0}, "yref": "paper"}
+    shade |= {"y0": 0, "y1": 1, "fillcolor": f"{MUTED}/0.18"}
+    return [
+        shade | {"x0": str(max(bear.peak, first)), "x1": str(min(bear.trough, last))}
+        for bear in bears
+        if bear.peak < last and bear.trough > first
+    ]
+
+
+def history_chart(
+    points: Points, *, expanding: bool = False, shades: Sequence[marks.Mark] = ()
+) -> Chart:
     """Alpha above beta, on one time axis."""
 
     def scale(values: Floats, intervals: Floats, level: float) -> dict:
@@ -33,7 +52,7 @@ def history_chart(points: Points, *, expanding: bool = False) -> Chart:
         grid={"rows": 2, "columns": 1, "ygap": 0.12},
         yaxis=axis("Alpha, a year", ".1~%", **scale(points.alpha, points.alpha_ci, 0)),
         yaxis2=axis("Beta", RATIO, **scale(points.beta, points.beta_ci, 1)),
-        shapes=[marks.rule(0), marks.rule(1, "y2")],
+        shapes=[marks.rule(0), marks.rule(1, "y2"), *shades],
     )
 
 

@@ -1,5 +1,7 @@
 """Which periods were bear markets, and which were turbulent, going by the benchmark."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -11,24 +13,44 @@ TURN = 0.2
 _ROUNDING = 1e-12
 
 
-def bear_periods(returns: Floats) -> Mask:
+@dataclass(frozen=True)
+class Fall:
+    """A bear market: the returns `[peak:trough]`, which compound to `depth`."""
+
+    peak: int
+    trough: int
+    depth: float
+    over: bool  # whether a rise of 20% has fixed the trough
+
+
+def falls(returns: Floats) -> list[Fall]:
     """From each peak to the trough of a fall of 20% or more. A rise of 20% fixes the trough.
 
     An unknown return moves nothing here; callers leave its period out anyway.
     """
     level = growth(np.nan_to_num(returns)).tolist()
-    bear = np.zeros(returns.size, bool)
+    found = []
     peak, trough = 0, None
     for now, value in enumerate(level):
         if trough is None:
             if value >= level[peak]:
                 peak = now
             elif value <= level[peak] * (1 - TURN + _ROUNDING):
-                bear[peak:now], trough = True, now
+                trough = now
         elif value < level[trough]:
-            bear[trough:now], trough = True, now
-        elif value >= level[trough] * (1 + TURN):
+            trough = now
+        elif value > 0 and value >= level[trough] * (1 + TURN - _ROUNDING):
+            found.append(Fall(peak, trough, level[trough] / level[peak] - 1, over=True))
             peak, trough = now, None
+    if trough is not None:
+        found.append(Fall(peak, trough, level[trough] / level[peak] - 1, over=False))
+    return found
+
+
+def bear_periods(returns: Floats) -> Mask:
+    bear = np.zeros(returns.size, bool)
+    for fall in falls(returns):
+        bear[fall.peak : fall.trough] = True
     return bear
 
 
@@ -49,7 +71,8 @@ def regime_masks(returns: Floats, per_year: int, within: Mask) -> dict[str, Mask
     """
     bear, volatility = bear_periods(returns), trailing_volatility(returns, per_year)
     rated = within & ~np.isnan(volatility)
-    high = volatility > (np.median(volatility[rated]) if rated.any() else np.inf)
+    median = np.median(volatility[rated]) if rated.any() else np.inf
+    high = volatility > median + _ROUNDING
     return {
         "bull": within & ~bear,
         "bear": within & bear,

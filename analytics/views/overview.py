@@ -5,6 +5,7 @@ from analytics.reports.analysis import analysis
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
 from analytics.reports.options import EXPANDING
+from analytics.reports.regimes import bear_markets
 from analytics.reports.study import Study
 from analytics.views.report_page import ReportPage
 
@@ -16,13 +17,15 @@ class OverviewPage(ReportPage):
     def reports(self, study: Study, bar: Any) -> dict[str, Any]:
         report, past, growth = analysis(study), history(study), growth_report(study)
         expanding = past.window == EXPANDING
+        shades = charts.bear_shades(past.points, bear_markets(study))
         return {
             "report": report,
             "history": past,
             "history_notes": [note for note in past.notes if note not in report.notes],
             "unit": study.frequency.unit,
             "history_chart": len(past.points)
-            and charts.history_chart(past.points, expanding=expanding),
+            and charts.history_chart(past.points, expanding=expanding, shades=shades),
+            "has_bears": bool(shades),
             "growth_chart": charts.growth_chart(growth),
             "drawdown_chart": charts.drawdown_chart(growth),
             "scatter_chart": charts.scatter_chart(growth, report.figures),
