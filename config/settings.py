@@ -115,6 +115,11 @@ CACHES = {
 ARRAY_MEMORY = env.int("BETALINE_ARRAY_MEMORY_MB", 200) * 2**20
 STORED_HISTORY_LIMIT = env.int("BETALINE_STORED_HISTORIES", 2000)
 
+JOBS = {
+    "refresh": "config.jobs.refresh",
+}
+JOB_ANNOUNCER = "config.runner.wake"
+
 AUTH_USER_MODEL = "portfolios.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 AUTH_PASSWORD_VALIDATORS = [

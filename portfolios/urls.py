@@ -14,6 +14,7 @@ from portfolios.views import (
 urlpatterns = [
     path("", include("portfolios.views.imports")),
     path("", include("portfolios.views.assets")),
+    path("", include("portfolios.views.jobs")),
     # These two stand in for allauth's routes of the same address and name.
     path("accounts/login/", accounts.SignIn.as_view(), name="account_login"),
     path("accounts/email/", accounts.email_change, name="account_email"),

@@ -26,6 +26,7 @@ urlpatterns = [
     path("me/", MeView.as_view(), name="api-me"),
     path("", include("portfolios.api.imports")),
     path("", include("portfolios.api.assets")),
+    path("", include("portfolios.api.jobs")),
     *router.urls,
     path(
         "portfolios/<int:pk>/transactions/",

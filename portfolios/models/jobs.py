@@ -37,3 +37,12 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("job", args=[self.pk])
+
+    @property
+    def over(self) -> bool:
+        return self.state in (self.State.DONE, self.State.FAILED)
+
+    @property
+    def result(self) -> object:
+        """What a job has left for an API client, beside its arguments."""
+        return self.arguments.get("result")
