@@ -9,18 +9,19 @@ from analytics.reports.history import history
 from analytics.reports.options import Options
 from analytics.reports.performance import performance
 from analytics.reports.study import study_of
+from portfolios.demo.catalog import add_demo, simulated_name
+from portfolios.demo.simulation import RECIPES, Market
 from portfolios.models import Fund, Series, SiteDefaults
-from portfolios.services.demo import add_demo, simulated_name
-from portfolios.simulation import RECIPES, Market
+from tests.access.routes import REPORTS
 
 
-def test_the_demo(user, pages):
+def test_the_demo(user, api, pages):
     add_demo(user)
     revisions = dict(Series.objects.values_list("name", "revision"))
     add_demo(user)
     assert dict(Series.objects.values_list("name", "revision")) == revisions
 
-    assert (Fund.objects.count(), user.portfolios.filter(kind="allocation").count()) == (40, 3)
+    assert (Fund.objects.count(), user.portfolios.filter(kind="allocation").count()) == (42, 3)
     assert all("(simulated)" in one.name for one in [*Series.objects.all(), *user.portfolios.all()])
     last_month = date.fromordinal(timezone.localdate().replace(day=1).toordinal() - 1)
     assert {one.last_date.replace(day=1) for one in Series.objects.all()} == {
@@ -31,6 +32,17 @@ def test_the_demo(user, pages):
     assert [note.code for note in analysis(ledger).notes] == ["simulated"]
     assert SiteDefaults.current().benchmark is None
     assert all(line.report for line in pages.get("/").context["dashboard"].lines)
+
+    codes = {finding.code for finding in pages.get("/").context["dashboard"].findings}
+    assert codes == {"review_due", "beta_drift", "beta_shift", "alpha_sign"}
+    fund = Fund.objects.get(name=simulated_name("Alder Quality"))
+    routes = ["screener", "categories", f"funds/{fund.pk}/alpha-decay"]
+    for pk in user.portfolios.values_list("pk", flat=True):
+        routes += [
+            f"portfolios/{pk}/{report}" for report in [*REPORTS, "what-if"] if report != "tax"
+        ]
+    routes += [f"funds/{fund.pk}/{report}" for report in REPORTS]
+    assert {route for route in routes if api.get(f"/api/v1/{route}/").status_code != 200} == set()
 
     for recipe in RECIPES:
         study = study_of(user, Fund.objects.get(name=simulated_name(recipe.name)), Options())

@@ -18,11 +18,17 @@ class Errors(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """Per period, not per year. Everything is NaN where x is constant, and R² where y is."""
+class Line:
+    """Per period, not per year. NaN where x is constant."""
 
     intercept: Floats
     slope: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Line):
+    """R² is also NaN where y is constant."""
+
     intercept_se: Floats
     slope_se: Floats
     r_squared: Floats

@@ -104,7 +104,15 @@ def preset_factors(study: Study, preset: str | None) -> tuple[str, tuple[Series,
         if not simulated and any(one.simulated for one in stored):
             detail += " Simulated factors do not stand in for real ones."
         raise Unanswerable("missing_factor", detail)
+    # The five-factor model has its own size factor. Either stands in for the other.
+    sizes = [one for one in styles if styles[one] is SIZE and _fits(one, frequency)]
+    if own_size := [one for one in sizes if _of_five(one) == (preset == "ff5")]:
+        best[SIZE] = _best(own_size, study, frequency)
     return preset, tuple(best[style] for style in wanted)
+
+
+def _of_five(factor: Series) -> bool:
+    return bool(re.search(r"\b(5|five)\W*factor", factor.name, re.IGNORECASE))
 
 
 def _fits(factor: Series, frequency: Frequency) -> bool:

@@ -60,6 +60,12 @@ def series_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[
             found.append(series)
     if not found:
         raise Unreadable("The table has dates but no values.")
+    if {"SMB", "RMW", "CMA"} <= names.keys():
+        # This size factor is built differently from the three-factor model's of the same name,
+        # and must not be taken for a correction of it.
+        found = [
+            replace(one, name="SMB (5 factors)") if one.name == "SMB" else one for one in found
+        ]
     return found
 
 

@@ -128,6 +128,7 @@ def test_after_any_writes_a_cached_result_equals_a_fresh_one(
 
 def test_a_second_request_does_not_compute(api, pages, portfolio):
     first = reports(api, portfolio)
+    pages.get("/")
     with mock.patch("analytics.reports.study.Aligned", side_effect=AssertionError):
         assert reports(api, portfolio) == first
         assert pages.get("/").status_code == 200

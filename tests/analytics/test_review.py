@@ -7,10 +7,10 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analytics.reports.dashboard import findings_for
+from portfolios.demo.review import add_review_demo
+from portfolios.demo.simulation import RECIPES, Market
 from portfolios.models import Benchmark, Portfolio, RiskFreeRate
-from portfolios.services.demo_building import add_review_demo
 from portfolios.services.reviews import due_on
-from portfolios.simulation import RECIPES, Market
 from tests.analytics.conftest import INDEX
 from tests.factories import api_client, make_ledger, make_portfolio, make_series, random_returns
 

@@ -37,7 +37,7 @@ def test_the_wheel_serves_the_demo_outside_the_checkout(tmp_path):
     assert (tmp_path / "data/secret-key").stat().st_mode & 0o077 == 0
 
     with serving(env, tmp_path / "second.log", command=betaline) as site:
-        assert fetch(f"{site}/api/v1/funds/", token)["count"] == 40
+        assert fetch(f"{site}/api/v1/funds/", token)["count"] == 42
     assert "Password" not in (tmp_path / "second.log").read_text()
 
 

@@ -13,7 +13,7 @@ from granian.constants import Interfaces
 from granian.log import LogLevels
 
 from portfolios.models import User
-from portfolios.services.demo import add_demo
+from portfolios.demo.catalog import add_demo
 
 ANY_ADDRESS = ("0.0.0.0", "::")
 # Parts of the plotly package that pages do not use.

@@ -1,12 +1,14 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from statsmodels.regression.rolling import RollingOLS
 
+from analytics.core import rolling
 from analytics.core.figures import figures_of
 from analytics.core.history import Points, history_points
-from analytics.core.regression import Errors
+from analytics.core.regression import Errors, fit
 from tests.analytics.core.samples import sample, track
 from tests.factories import month_ends, random_returns
 
@@ -74,3 +76,19 @@ def test_points_survive_packing():
     unpacked = Points.unpack(points.pack())
     for name in ("date", *FIELDS):
         assert np.array_equal(getattr(unpacked, name), getattr(points, name))
+
+
+@pytest.mark.parametrize("window", [None, 3, 7, 10, 50])
+@pytest.mark.parametrize("at_once", [50, 150, 200, 10**6])
+def test_many_funds_are_fitted_as_each_window_alone(monkeypatch, window, at_once):
+    for name, value in {"VALUES_AT_ONCE": at_once, "VALUES_A_THREAD": 100, "THREADS": 2}.items():
+        monkeypatch.setattr(rolling, name, value)
+    x = random_returns(50, 1)
+    y = np.array([x * seed / 5 + random_returns(50, seed + 2) for seed in range(11)])
+    y[2], y[5, 4], y[10, 20:40], x[30:38] = 2 * x, 1e6, 0.01, 0.02
+    whole, line = rolling.rolling_fit(y, x, window), rolling.rolling_line(y, x, window)
+    for place, stop in enumerate(range(window or 3, 51)):
+        part = slice(stop - window if window else 0, stop)
+        for name, expected in vars(fit(y[:, part], x[part])).items():
+            for found in [whole, line] if name in vars(line) else [whole]:
+                np.testing.assert_allclose(getattr(found, name)[:, place], expected, 1e-10, 1e-10)

@@ -1,8 +1,8 @@
 import pytest
 
+from portfolios.demo.catalog import add_demo
+from portfolios.demo.sizes import CROWDED, DECAY, add_demo_sizes, add_demo_tax_rates
 from portfolios.models import Fund
-from portfolios.services.demo import add_demo
-from portfolios.services.demo_costs import CROWDED, DECAY, add_demo_sizes, add_demo_tax_rates
 from tests.factories import api_client
 
 

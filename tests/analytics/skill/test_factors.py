@@ -5,9 +5,9 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
+from portfolios.demo.factors import add_demo_factors
+from portfolios.demo.simulation import RECIPES, Market
 from portfolios.models import Benchmark, Factor, Series
-from portfolios.services.demo_skill import add_demo_factors
-from portfolios.simulation import RECIPES, Market
 from tests.analytics.conftest import INDEX
 from tests.analytics.test_reference import upload
 from tests.factories import make_series, month_ends, random_returns, weekdays
@@ -227,5 +227,5 @@ def test_real_files_from_upload_to_a_fama_french_report(api, samples):
 
     for name in ("ff3-daily-202412.CSV", "ff-momentum-202412.CSV", "ff5-monthly-202412.csv"):
         upload(api, samples / "data/factors" / name)
-    assert names(report("SFund")) == ["Mkt-RF", "SMB", "HML", "RMW", "CMA"]
+    assert names(report("SFund")) == ["Mkt-RF", "SMB (5 factors)", "HML", "RMW", "CMA"]
     assert names(report("SFund", preset="carhart"))[-1] == "Mom"

@@ -3,6 +3,7 @@
 import numpy as np
 from django.utils import timezone
 
+from portfolios.demo.simulation import Market
 from portfolios.models import Fund, Holding, Portfolio, Series, User
 from portfolios.periods import Frequency, Kind
 from portfolios.rows import Rows
@@ -10,7 +11,6 @@ from portfolios.services.observations import store_observations
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.reviews import months_after
 from portfolios.services.series import save_series
-from portfolios.simulation import Market
 
 FUND = "Willow New Manager (simulated)"
 PORTFOLIO = "Changed course (simulated)"

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from portfolios.demo.simulation import INDEXES, Market
 from portfolios.models import Factor
 from portfolios.periods import Floats, Frequency, Kind
 from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from portfolios.services.series import save_series
-from portfolios.simulation import INDEXES, Market
 
 # By symbol: the yearly premium, and the funds whose own ups and downs it shares or opposes.
 STYLES = {

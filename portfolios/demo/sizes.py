@@ -4,6 +4,7 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
+from portfolios.demo.simulation import RECIPES, Market
 from portfolios.models import Fund, Series, User
 from portfolios.periods import Floats, Frequency, Kind
 from portfolios.rows import Rows
@@ -11,7 +12,6 @@ from portfolios.services.assets import store_assets
 from portfolios.services.observations import store_observations
 from portfolios.services.preferences import save_preferences
 from portfolios.services.series import save_series
-from portfolios.simulation import RECIPES, Market
 
 CROWDED, CATEGORY = "Jacaranda Crowded Small-Cap (simulated)", "US small-cap"
 FIRST_SIZE, FIRST_ALPHA, DECAY = 40e6, 0.07, -0.012

@@ -5,15 +5,18 @@ from datetime import date
 from django.db import transaction
 from django.utils import timezone
 
+from portfolios.demo.factors import add_demo_factors
+from portfolios.demo.ledger import SAVINGS, account_fees, savings_plan
+from portfolios.demo.review import add_review_demo
+from portfolios.demo.simulation import INDEXES, RECIPES, Market, benchmark_category
+from portfolios.demo.sizes import add_demo_sizes, add_demo_tax_rates
 from portfolios.models import Benchmark, Fund, Holding, Portfolio, RiskFreeRate, Series, User
 from portfolios.periods import Floats, Frequency, Kind
 from portfolios.rows import Rows
-from portfolios.services.demo_ledger import SAVINGS, account_fees, savings_plan
 from portfolios.services.observations import store_observations, stored_rows
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.series import save_series
 from portfolios.services.transactions import add_transactions
-from portfolios.simulation import INDEXES, RECIPES, Market, benchmark_category
 
 MARKET = "US large-cap"
 SWITCH = date(2018, 1, 1)
@@ -31,21 +34,15 @@ PORTFOLIOS: dict[str, tuple[str, list[tuple[str, float, date | None]]]] = {
     "Balanced 60/40": (
         "yearly",
         [
-            ("Dogwood Closet Index", 0.45, None),
-            ("Walnut Overseas Value", 0.15, None),
+            ("Cedar Style Shift", 0.6, None),
             ("Bond Tracker", 0.4, None),
-        ],
-    ),
-    "Rising risk": (
-        "monthly",
-        [
-            ("Cedar Style Shift", 0.7, None),
-            ("Birch Low Volatility", 0.3, None),
-            ("Cedar Style Shift", 0.7, SWITCH),
-            ("Elm Geared Growth", 0.3, SWITCH),
+            ("Dogwood Closet Index", 0.45, SWITCH),
+            ("Walnut Overseas Value", 0.15, SWITCH),
+            ("Bond Tracker", 0.4, SWITCH),
         ],
     ),
 }
+TARGETS = {"Balanced 60/40": 0.6}
 
 
 def simulated_name(name: str) -> str:
@@ -87,7 +84,7 @@ def add_demo(owner: User) -> None:
         )
 
     for name, (rebalance, weights) in PORTFOLIOS.items():
-        if portfolio := new_portfolio(name, rebalance=rebalance):
+        if portfolio := new_portfolio(name, rebalance=rebalance, target_beta=TARGETS.get(name)):
             holdings = [Holding(fund=funds[f], weight=w, since=since) for f, w, since in weights]
             save_portfolio(portfolio, holdings)
     if ledger := new_portfolio("Savings plan", kind=Portfolio.Kind.LEDGER):
@@ -95,6 +92,10 @@ def add_demo(owner: User) -> None:
         for name, monthly in SAVINGS.items():
             entries += savings_plan(funds[name], stored_rows(funds[name]), monthly)
         add_transactions(save_portfolio(ledger), sorted(entries, key=lambda one: one.date))
+    add_demo_factors(market)
+    add_demo_sizes()
+    add_demo_tax_rates(owner)
+    add_review_demo(owner, market, indexes[MARKET], rate, funds["Birch Low Volatility"])
 
 
 def _series(model: type[Series], name: str, /, **fields: object) -> Series:
