@@ -149,4 +149,6 @@ class Market:
         level = 50 * np.exp(np.cumsum(wiggle + drift[month]))
         pays = (np.arange(days.size) - (np.cumsum(length) - length)[month] == 9) & (month % 3 == 2)
         closes = level * np.cumprod(np.where(pays, 1 / 1.004, 1))
-        return days, np.round(closes, 4), np.where(pays, np.round(closes * 0.004, 4), np.nan)
+        paid = np.where(pays, np.round(closes * 0.004, 4), np.nan)
+        # The close before the first month, which its return starts from.
+        return np.append(days[0] - 1, days), np.append(50, closes).round(4), np.append(np.nan, paid)
