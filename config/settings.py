@@ -7,6 +7,7 @@ from typing import Any
 import django_stubs_ext
 import environ
 
+from config.provider_settings import market_data
 from config.secret import stored_secret_key
 
 django_stubs_ext.monkeypatch()
@@ -119,6 +120,8 @@ JOBS = {
     "refresh": "config.jobs.refresh",
 }
 JOB_ANNOUNCER = "config.runner.wake"
+
+MARKET_DATA = market_data(env, DATA_DIR)
 
 AUTH_USER_MODEL = "portfolios.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]

@@ -1,6 +1,7 @@
 from django.db import models
 
 from portfolios.models.series import Series
+from portfolios.providers import PROVIDERS
 
 
 class Feed(models.Model):
@@ -20,3 +21,13 @@ class Feed(models.Model):
 
     def __str__(self) -> str:
         return f"{self.provider}: {self.symbol}"
+
+    @property
+    def source(self) -> str:
+        return PROVIDERS[self.provider].title if self.provider in PROVIDERS else self.provider
+
+    @property
+    def failing(self) -> bool:
+        """The last error stays on record after a success, but is then no longer news."""
+        failed, succeeded = self.last_error_at, self.last_success
+        return failed is not None and (succeeded is None or failed > succeeded)

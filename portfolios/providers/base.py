@@ -1,0 +1,88 @@
+"""What every source of market data is asked, and what it answers."""
+
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from portfolios.periods import Frequency, Kind
+from portfolios.providers.download import Downloader
+from portfolios.providers.errors import ProviderError, UnknownSymbol
+from portfolios.rows import Rows
+
+
+@dataclass(frozen=True)
+class History:
+    """All that a source has for one symbol: finished periods, in order, by the market's dates."""
+
+    name: str
+    rows: Rows
+    currency: str
+    role: str = "fund"
+    kind: Kind = Kind.PRICE
+    frequency: Frequency = Frequency.DAILY
+    base: str = ""
+    isin: str = ""
+    split_adjusted: bool = False
+    price_only: bool = False
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Provider(ABC):
+    code: ClassVar[str]
+    title: ClassVar[str]
+    covers: ClassVar[str]
+    terms: ClassVar[str] = ""
+    # A symbol becomes part of an address, so nothing but a full match is ever sent.
+    pattern: ClassVar[str]
+    examples: ClassVar[str]
+
+    downloader: Downloader
+    address: str = ""
+    enabled: bool = True
+
+    def obstacle(self) -> str:
+        """Why this site cannot use the source, and what would mend that. Empty if it can."""
+        return "" if self.enabled else f"{self.title} is turned off on this site."
+
+    def spell(self, text: str) -> str:
+        return text.upper()
+
+    def symbol(self, text: str) -> str:
+        """The symbol as the source writes it."""
+        symbol = self.spell(text.strip())
+        if not re.fullmatch(self.pattern, symbol):
+            raise UnknownSymbol(f"{self.title} takes a symbol such as {self.examples}.")
+        return symbol
+
+    def history(self, text: str) -> History:
+        """Raises ProviderError, with a message that is fit to show."""
+        if obstacle := self.obstacle():
+            raise ProviderError(obstacle)
+        symbol = self.symbol(text)
+        try:
+            history = self.fetch(symbol)
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise ProviderError(f"The reply of {self.title} could not be read.") from error
+        if not len(history.rows):
+            raise UnknownSymbol(f"{self.title} has no data for {symbol}.")
+        return history
+
+    def name_of(self, symbol: str, history: History) -> str:
+        """Asked only for a new series, since it costs some sources a request."""
+        return history.name
+
+    @abstractmethod
+    def fetch(self, symbol: str) -> History: ...
+
+    def download(self, path: str, symbol: str, headers: dict[str, str] | None = None) -> bytes:
+        try:
+            return self.downloader.get(self.title, self.address.rstrip("/") + path, headers)
+        except UnknownSymbol:
+            raise UnknownSymbol(f"{self.title} does not know {symbol}.") from None
+
+
+def with_class_dash(ticker: str) -> str:
+    """Brokers write BRK.B where the sources write BRK-B. Other endings name an exchange."""
+    return re.sub(r"[./]([AB])\Z", r"-\1", ticker.upper())

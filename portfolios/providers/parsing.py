@@ -1,0 +1,54 @@
+"""From replies to rows."""
+
+from datetime import datetime, time
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from portfolios.providers.errors import ProviderError
+from portfolios.readers import Unreadable, read
+from portfolios.readers.reading import SeriesReading
+from portfolios.rows import Rows
+
+
+def columns_of(source: str, content: bytes, **answers: str) -> dict[str, SeriesReading]:
+    """What the file reader finds, by header in capitals."""
+    try:
+        found = read(content, answers={"decimal": "point", **answers}).series
+    except Unreadable:
+        found = []
+    if not found:
+        raise ProviderError(f"The reply of {source} holds no data that could be read.")
+    return {series.column.upper(): series for series in found}
+
+
+def whole_lines(content: bytes) -> bytes:
+    """A reply of no stated length can end inside a number, and 4.25 must not pass as 4."""
+    return content[: content.rfind(b"\n") + 1]
+
+
+def daily_prices(
+    dates: object, close: object, adjusted: object, distribution: object, split: object
+) -> Rows:
+    """In order, without the days that have no price and the zeros and ones that mean "none"."""
+    levels, paid, ratio = (np.asarray(one, dtype=float) for one in (adjusted, distribution, split))
+    rows = Rows.of(
+        dates,
+        close,
+        adjusted_close=np.where(levels > 0, levels, np.nan),
+        distribution=np.where(paid > 0, paid, np.nan),
+        split=np.where((ratio > 0) & (ratio != 1), ratio, np.nan),
+    )
+    rows = rows.take(rows.value > 0)
+    return rows.take(np.unique(rows.date, return_index=True)[1])
+
+
+def closed_days(rows: Rows, zone: str, settled: time) -> Rows:
+    """Without the market's today, until the local time at which its close is settled."""
+    local = now().astimezone(ZoneInfo(zone))
+    today = np.datetime64(local.date())
+    return rows.take(rows.date <= today if local.time() >= settled else rows.date < today)
+
+
+def now() -> datetime:
+    return datetime.now().astimezone()

@@ -1,0 +1,126 @@
+"""Yahoo Finance, through the optional yfinance package, which makes the requests itself."""
+
+import re
+from dataclasses import dataclass
+from datetime import time, timedelta
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from portfolios.currencies import currency_code
+from portfolios.providers.base import History, Provider, with_class_dash
+from portfolios.providers.errors import ProviderError, Transient, UnknownSymbol
+from portfolios.providers.parsing import closed_days, daily_prices
+
+REQUIREMENT = "yfinance==1.8.0"
+# Quotes are delayed, and a closing auction follows the session.
+SETTLING = timedelta(hours=1)
+# Total-return indexes whose names do not say so.
+TOTAL_RETURN = ("^GDAXI", "^MDAXI", "^BVSP")
+DETAILS = ("currency", "instrumentType", "longName", "shortName", "currentTradingPeriod")
+
+
+@dataclass(frozen=True)
+class Yahoo(Provider):
+    code = "yahoo"
+    title = "Yahoo Finance"
+    covers = "Stocks, ETFs, mutual funds and indexes worldwide"
+    terms = (
+        "Yahoo’s data is for personal use only. It is fetched with yfinance, which Yahoo does "
+        "not endorse: read Yahoo’s terms before you share it with others."
+    )
+    pattern = r"\^?[A-Z0-9][A-Z0-9&=-]{0,19}(\.[A-Z]{1,4})?"
+    examples = "VOO, VWRL.L or ^SP500TR"
+
+    cache_dir: str = ""
+
+    def obstacle(self) -> str:
+        if self.enabled and not find_spec("yfinance"):
+            return (
+                f"{self.title} needs the yfinance package. Whoever runs this site can add it with "
+                f"“pip install {REQUIREMENT}” in Betaline’s environment, and restart."
+            )
+        return super().obstacle()
+
+    def spell(self, text: str) -> str:
+        return with_class_dash(text)
+
+    def fetch(self, symbol: str) -> History:
+        table, details = self.downloader.retrying(self.title, lambda _: self._ask(symbol))
+        if table.empty:
+            raise UnknownSymbol(f"{self.title} has no data for {symbol}.")
+        instrument = details["instrumentType"]
+        if instrument == "CURRENCY":
+            raise UnknownSymbol("Exchange rates come from the ECB, with a symbol such as EUR/USD.")
+        if not details["currency"]:
+            raise ProviderError(f"{self.title} does not say which currency {symbol} is in.")
+
+        dividends, gains = table["Dividends"], table.get("Capital Gains", 0)
+        rows = daily_prices(
+            table.index.tz_localize(None).to_numpy(),  # the index is in the exchange's zone
+            table["Close"],
+            table["Adj Close"],
+            dividends + gains,
+            table["Stock Splits"],
+        )
+        name = details["longName"] or details["shortName"] or symbol
+        total = symbol in TOTAL_RETURN or re.search(r"(?i)total return|\bN?TRI?\b|TR$", name)
+        return History(
+            name=name,
+            rows=closed_days(rows, str(table.index.tz), _settled(details)),
+            currency=currency_code(details["currency"]),
+            role="benchmark" if instrument == "INDEX" else "fund",
+            split_adjusted=True,
+            price_only=instrument == "INDEX" and not (total or symbol.endswith("TR")),
+            remarks=_doubled_gains(table.index[np.asarray((gains > 0) & (dividends >= gains))]),
+        )
+
+    def _ask(self, symbol: str) -> tuple[Any, dict[str, Any]]:
+        yfinance = import_module("yfinance")
+        # Or else a failed request would look like a symbol without data.
+        yfinance.config.debug.hide_exceptions = False
+        if self.cache_dir:
+            yfinance.set_tz_cache_location(self.cache_dir)
+        try:
+            ticker = yfinance.Ticker(symbol)
+            table = ticker.history(
+                period="max",
+                interval="1d",
+                auto_adjust=False,
+                actions=True,
+                timeout=self.downloader.limits.timeout,
+            )
+            details = ticker.get_history_metadata()
+            # Key by key: copying the whole mapping would set off another request.
+            return table, {name: details.get(name) for name in DETAILS}
+        except yfinance.exceptions.YFRateLimitError:
+            raise Transient(f"{self.title} has had too many requests. Try again later.") from None
+        except Exception as error:  # those of whichever HTTP library it uses, too
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            if status == 404 or isinstance(error, yfinance.exceptions.YFTickerMissingError):
+                raise UnknownSymbol(
+                    f"{self.title} does not know {symbol}. Outside the US, a ticker ends with its "
+                    "exchange, as in VWRL.L or SAP.DE."
+                ) from None
+            raise Transient(f"{self.title} could not be read ({type(error).__name__}).") from None
+
+
+def _settled(details: dict[str, Any]) -> time:
+    """When today's price becomes a close. If that is unknown, not before tomorrow."""
+    end = (details["currentTradingPeriod"] or {}).get("regular", {}).get("end")
+    # A mutual fund's row repeats yesterday's value until the new one is struck, late at night.
+    if not end or details["instrumentType"] == "MUTUALFUND":
+        return time.max
+    return (end + SETTLING).time() if (end + SETTLING).date() == end.date() else time.max
+
+
+def _doubled_gains(days: Any) -> tuple[str, ...]:
+    if not len(days):
+        return ()
+    return (
+        f"Yahoo lists both a capital gain and a dividend at least as large, last on "
+        f"{days[-1].date()}. It sometimes counts such a gain twice, which overstates the return. "
+        "Compare that year’s return with the fund’s own figure.",
+    )

@@ -1,0 +1,49 @@
+"""The providers as this site has set them up, and the one that a symbol most likely means."""
+
+import re
+from collections.abc import Iterator
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+
+from portfolios.providers import PROVIDERS, Provider, ProviderError, UnknownSymbol
+from portfolios.providers.download import Downloader, Limits
+
+
+class Sources:
+    """For one run or request: providers remember downloads, and pauses that they were asked for."""
+
+    def __init__(self) -> None:
+        downloader = Downloader(Limits(**settings.MARKET_DATA["limits"]))
+        self._providers = {
+            code: provider(downloader, **settings.MARKET_DATA["providers"][code])
+            for code, provider in PROVIDERS.items()
+        }
+
+    def __iter__(self) -> Iterator[Provider]:
+        return iter(self._providers.values())
+
+    def __getitem__(self, code: str) -> Provider:
+        if code not in self._providers:
+            raise ProviderError(f"There is no source called “{code}”.")
+        return self._providers[code]
+
+    def resolve(self, text: str, code: str = "") -> tuple[Provider, str]:
+        """A provider that can be used, and its symbol. Nothing goes out."""
+        candidates = [self[code]] if code else self._likely(text.strip())
+        usable = [provider for provider in candidates if not provider.obstacle()]
+        if not usable:
+            raise ValidationError({"provider": " ".join(one.obstacle() for one in candidates)})
+        try:
+            return usable[0], usable[0].symbol(text)
+        except UnknownSymbol as error:
+            raise ValidationError({"symbol": str(error)}) from None
+
+    def _likely(self, text: str) -> list[Provider]:
+        def fits(code: str) -> bool:
+            return bool(re.fullmatch(self[code].pattern, self[code].spell(text)))
+
+        # USD, SMB, CMA and RF are tickers too, so those sources have to be chosen.
+        distinct = ("fred", "mfapi", *(("ecb", "french") if len(text) > 3 else ()))
+        codes = [code for code in distinct if fits(code)]
+        return [self[code] for code in codes or (["tiingo"] if fits("tiingo") else []) + ["yahoo"]]
