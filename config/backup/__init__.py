@@ -1,0 +1,1 @@
+"""Saving and loading a whole site. docs/backups.md describes the format."""
