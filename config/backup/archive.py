@@ -57,11 +57,19 @@ def write_rows(archive: ZipFile, model: str, batches: Iterable[Batch]) -> tuple[
     rows, checksum = 0, hashlib.sha256()
     with archive.open(_member(model), "w", force_zip64=True) as member:
         for batch in batches:
-            lines = ("\n".join(map(_encode, batch)) + "\n").encode()
+            lines = f"{_lines(batch)}\n".encode()
             member.write(lines)
             checksum.update(lines)
             rows += len(batch)
     return rows, checksum.hexdigest()
+
+
+def _lines(batch: Batch) -> str:
+    # Encoding all rows at once is much quicker, unless some text looks like the joint of two.
+    together = _encode(batch)[1:-1]
+    if together.count("],[") == len(batch) - 1:
+        return together.replace("],[", "]\n[")
+    return "\n".join(map(_encode, batch))
 
 
 def read_rows(archive: ZipFile, model: str) -> Iterator[Batch]:

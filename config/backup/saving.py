@@ -72,7 +72,9 @@ def _batches(model: type[models.Model]) -> Iterator[Batch]:
     encoders = [encoder(field) for field in fields]
     # A bare queryset, since a model's own might leave rows out. By the key's column, since "pk"
     # sorts a one-to-one key in the order of the model that it points at.
-    everything = models.QuerySet(model).order_by(model._meta.pk.attname)
+    everything: models.QuerySet[models.Model] = models.QuerySet(model).order_by(
+        model._meta.pk.attname
+    )
     rows = everything.values_list(*map(selection, fields)).iterator(size)
     while batch := list(islice(rows, size)):
         yield converted(batch, encoders)

@@ -69,10 +69,8 @@ def _files(user: User) -> Files:
     yield "import-mappings.json", _json(_mappings(user))
     series = user.series.select_related("benchmark", "risk_free")
     feeds = {
-        feed.pop("series"): feed
-        for feed in Feed.objects.filter(series__owner=user).values(
-            "series", "provider", "symbol", "paused"
-        )
+        feed.series_id: {"provider": feed.provider, "symbol": feed.symbol, "paused": feed.paused}
+        for feed in Feed.objects.filter(series__owner=user).only("provider", "symbol", "paused")
     }
     yield "series.json", _json([_record(one) | {"source": feeds.get(one.pk)} for one in series])
     for one in series:

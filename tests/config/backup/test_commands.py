@@ -22,7 +22,7 @@ from tests.config.backup.diary import Diary
 
 only_sqlite = pytest.mark.parametrize("fresh", ["sqlite"], indirect=True)
 AWKWARD = {
-    "text": 'tab\t line\n\r \\N \\. "quoted" \u2028 日本 🙂',
+    "text": 'tab\t line\n\r \\N \\. "quoted" ],[ \u2028 日本 🙂',
     "number": 0.1 + 0.2,
     "money": Decimal("999999999999999.0000000001"),
     "blob": bytes(range(256)),
