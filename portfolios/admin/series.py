@@ -10,9 +10,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.text import Truncator
+from django.utils.timezone import localtime
 
 from portfolios.access import administered_series, can_edit, signed_in
 from portfolios.admin.assets import AssetsPage
+from portfolios.admin.feeds import SourceFilter, StarterCatalogPage
 from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter, due_date
 from portfolios.admin.month import MonthPage
 from portfolios.admin.row_table import row_table
@@ -32,8 +35,16 @@ from portfolios.periods import Frequency
 from portfolios.services.observations import stored_rows
 from portfolios.services.series import delete_series, save_series
 
-DATA_COLUMNS = ("data", "span", "rows", "missing", "sharing")
-DATA_FILTERS = (FreshnessFilter, GapsFilter, SharingFilter, "currency", "frequency", "simulated")
+DATA_COLUMNS = ("data", "span", "rows", "missing", "source", "sharing")
+DATA_FILTERS = (
+    FreshnessFilter,
+    GapsFilter,
+    SharingFilter,
+    SourceFilter,
+    "currency",
+    "frequency",
+    "simulated",
+)
 
 
 def import_url(request: HttpRequest, **target: int) -> str:
@@ -53,7 +64,8 @@ class SeriesAdmin(RowPages):
     view_on_site = False
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Series]:
-        return administered_series(signed_in(request), self.model).select_related("owner")
+        series = administered_series(signed_in(request), self.model)
+        return series.select_related("owner", "feed").defer("feed__delivered")
 
     @admin.display(ordering="frequency")
     def data(self, series: Series) -> str:
@@ -76,6 +88,19 @@ class SeriesAdmin(RowPages):
     @admin.display(ordering="gaps", description="gaps")
     def missing(self, series: Series) -> str:
         return format_html('<b class="caution">{}</b>', f"{series.gaps:,}") if series.gaps else "0"
+
+    @admin.display(ordering="feed__last_success")
+    def source(self, series: Series) -> str:
+        if not (feed := getattr(series, "feed", None)):
+            return DASH
+        fetched = localtime(feed.last_success).date() if feed.last_success else "not fetched yet"
+        trouble = "paused" if feed.paused else feed.last_error if feed.failing else ""
+        return format_html(
+            '{}, {} <span class="caution">{}</span>',
+            feed.source,
+            fetched,
+            Truncator(trouble).chars(50),
+        )
 
     @admin.display(ordering="owner__username")
     def sharing(self, series: Series) -> str:
@@ -163,7 +188,7 @@ class FundAdmin(SeriesAdmin, MonthPage, AssetsPage):
 
 
 @admin.register(Benchmark)
-class BenchmarkAdmin(SeriesAdmin, MonthPage):
+class BenchmarkAdmin(StarterCatalogPage, SeriesAdmin, MonthPage):
     list_display = ("name", "symbol", "category", "currency", *DATA_COLUMNS)
     list_filter = FundAdmin.list_filter
     fields = (

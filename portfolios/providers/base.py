@@ -34,6 +34,8 @@ class Provider(ABC):
     title: ClassVar[str]
     covers: ClassVar[str]
     terms: ClassVar[str] = ""
+    kind: ClassVar[Kind] = Kind.PRICE
+    roles: ClassVar[tuple[str, ...]] = ("fund", "benchmark")
     # A symbol becomes part of an address, so nothing but a full match is ever sent.
     pattern: ClassVar[str]
     examples: ClassVar[str]

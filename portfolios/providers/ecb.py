@@ -11,6 +11,7 @@ class Ecb(Provider):
     code = "ecb"
     title = "The ECB"
     covers = "Exchange rates against the euro, from which other pairs follow"
+    roles = ("fx",)
     pattern = r"EUR/(?!EUR)[A-Z]{3}"
     examples = "EUR/USD"
 

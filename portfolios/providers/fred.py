@@ -17,6 +17,8 @@ class Fred(Provider):
     code = "fred"
     title = "FRED"
     covers = "US Treasury yields"
+    kind = Kind.YIELD
+    roles = ("rate",)
     pattern = "|".join(TERMS)
     examples = "DGS10 or DGS3MO"
 
@@ -24,4 +26,4 @@ class Fred(Provider):
         reply = whole_lines(self.download(f"/graph/fredgraph.csv?id={symbol}", symbol))
         found = columns_of(self.title, reply, kind="yield", unit="percent", frequency="daily")
         name = f"US Treasury {TERMS[symbol]} yield"
-        return History(name, found[symbol].rows, "USD", role="rate", kind=Kind.YIELD)
+        return History(name, found[symbol].rows, "USD", role="rate", kind=self.kind)

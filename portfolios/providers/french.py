@@ -26,6 +26,8 @@ class French(Provider):
     code = "french"
     title = "Ken French’s library"
     covers = "Monthly US factors, and their risk-free rate"
+    kind = Kind.RETURN
+    roles = ("factor", "rate")
     pattern = "|".join(COLUMNS)
     examples = "Mkt-RF, SMB, HML, RMW, CMA, Mom or RF"
 
@@ -41,7 +43,7 @@ class French(Provider):
         file, name = COLUMNS[symbol]
         found = self._read(file)[symbol.upper()]
         role = "rate" if symbol == "RF" else "factor"
-        return History(name, found.rows, "USD", role, Kind.RETURN, found.frequency)
+        return History(name, found.rows, "USD", role, self.kind, found.frequency)
 
     def _read(self, file: str) -> dict[str, SeriesReading]:
         if file not in self._files:

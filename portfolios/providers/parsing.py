@@ -32,6 +32,9 @@ def daily_prices(
 ) -> Rows:
     """In order, without the days that have no price and the zeros and ones that mean "none"."""
     levels, paid, ratio = (np.asarray(one, dtype=float) for one in (adjusted, distribution, split))
+    if (paid[1:] > 0).any() and np.array_equal(levels, np.asarray(close), equal_nan=True):
+        # Adjusted in name only: returns taken from these would leave the distributions out.
+        levels = np.full(levels.shape, np.nan)
     rows = Rows.of(
         dates,
         close,

@@ -14,7 +14,6 @@ from portfolios.providers.base import History, Provider, with_class_dash
 from portfolios.providers.errors import ProviderError, Transient, UnknownSymbol
 from portfolios.providers.parsing import closed_days, daily_prices
 
-REQUIREMENT = "yfinance==1.8.0"
 # Quotes are delayed, and a closing auction follows the session.
 SETTLING = timedelta(hours=1)
 # Total-return indexes whose names do not say so.
@@ -40,7 +39,7 @@ class Yahoo(Provider):
         if self.enabled and not find_spec("yfinance"):
             return (
                 f"{self.title} needs the yfinance package. Whoever runs this site can add it with "
-                f"“pip install {REQUIREMENT}” in Betaline’s environment, and restart."
+                "“pip install yfinance” in Betaline’s environment, and restart."
             )
         return super().obstacle()
 

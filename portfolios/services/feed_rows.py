@@ -112,9 +112,9 @@ class _Merger:
                 "The reply shares too few dates with the stored prices to tell whether they were "
                 "restated. Nothing was changed."
             )
-        if self.kind is Kind.PRICE and old.size >= FEWEST_REPLACED:
-            if not self._alike(delivered.value[old], fresh.value[new]):
-                raise Mismatch("The source now gives other prices for this symbol than it did.")
+        comparable = self.kind is Kind.PRICE and old.size >= FEWEST_REPLACED
+        if comparable and not self._alike(delivered.value[old], fresh.value[new]):
+            raise Mismatch("The source now gives other prices for this symbol than it did.")
         latest = self._joined(self.restated(delivered, delivered, fresh), fresh)
         # Rows that only look new keep their digits, so that a repeat changes nothing.
         old, new = self.overlap(delivered, latest)
@@ -171,7 +171,7 @@ class _Merger:
         return replace(now, **columns)
 
     def _added(self, stored: Rows, delivered: Rows, latest: Rows) -> Rows:
-        """Rows that the provider had not delivered: older history, filled gaps, days typed ahead."""
+        """Rows that the provider had not delivered: older history, filled gaps, the latest day."""
         own = stored.take(~self.within(stored, delivered))
         restated = self.restated(own, delivered, latest)
         # A price typed since the last refresh may be from after the split already.
@@ -189,9 +189,9 @@ class _Merger:
         if self.kind is not Kind.PRICE:
             return self.overlaid(kept, fresh)
         joined = join_prices(kept, fresh, self.frequency)
-        if any(note.code == "seam_jump" for note in joined.notes):
-            if not self.within(kept, fresh).any():
-                raise Mismatch("The price jumps where the stored rows and the source’s meet.")
+        jumps = any(note.code == "seam_jump" for note in joined.notes)
+        if jumps and not self.within(kept, fresh).any():
+            raise Mismatch("The price jumps where the stored rows and the source’s meet.")
         return joined.rows
 
     def _alike(self, was: Floats, now: Floats) -> bool:

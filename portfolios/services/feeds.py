@@ -32,14 +32,18 @@ class RefreshOutcome:
     names_failures: bool = False
 
     def __str__(self) -> str:
+        named = self.failed[:FAILURES_NAMED] if self.names_failures else []
+        return " ".join([self.summary, *named])
+
+    @property
+    def summary(self) -> str:
         counts = {
             "updated": self.changed,
             "already up to date": self.unchanged,
             "failed": self.failed,
         }
         parts = [f"{len(found):,} series {state}" for state, found in counts.items() if found]
-        named = self.failed[:FAILURES_NAMED] if self.names_failures else []
-        return " ".join([f"{', '.join(parts) or 'Nothing to refresh'}.", *named])
+        return f"{', '.join(parts) or 'Nothing to refresh'}."
 
 
 def refresh_feeds(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from django.conf import settings
 from django.core.exceptions import ValidationError
 
+from portfolios.models.fields import INVESTABLE
 from portfolios.providers import PROVIDERS, Provider, ProviderError, UnknownSymbol
 from portfolios.providers.download import Downloader, Limits
 
@@ -28,9 +29,9 @@ class Sources:
             raise ProviderError(f"There is no source called “{code}”.")
         return self._providers[code]
 
-    def resolve(self, text: str, code: str = "") -> tuple[Provider, str]:
+    def resolve(self, text: str, code: str = "", role: str = "") -> tuple[Provider, str]:
         """A provider that can be used, and its symbol. Nothing goes out."""
-        candidates = [self[code]] if code else self._likely(text.strip())
+        candidates = [self[code]] if code else self._likely(text.strip(), role)
         usable = [provider for provider in candidates if not provider.obstacle()]
         if not usable:
             raise ValidationError({"provider": " ".join(one.obstacle() for one in candidates)})
@@ -39,10 +40,13 @@ class Sources:
         except UnknownSymbol as error:
             raise ValidationError({"symbol": str(error)}) from None
 
-    def _likely(self, text: str) -> list[Provider]:
+    def _likely(self, text: str, role: str) -> list[Provider]:
         def fits(code: str) -> bool:
             return bool(re.fullmatch(self[code].pattern, self[code].spell(text)))
 
+        if role and role not in INVESTABLE:
+            able = [provider for provider in self if role in provider.roles]
+            return [provider for provider in able if fits(provider.code)] or able
         # USD, SMB, CMA and RF are tickers too, so those sources have to be chosen.
         distinct = ("fred", "mfapi", *(("ecb", "french") if len(text) > 3 else ()))
         codes = [code for code in distinct if fits(code)]

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from portfolios.access import signed_in, visible_series
+from portfolios.access import keeps_catalog, signed_in, visible_series
 from portfolios.models import Role, SiteDefaults
 
 PAGE_SIZE = 50
@@ -29,12 +29,14 @@ def market_data(request: HttpRequest) -> HttpResponse:
     matches = visible_series(user).matching(text)
     counts = dict(matches.order_by().values_list("role").annotate(Count("id")))
     site = SiteDefaults.current()
+    listed_series = matches.filter(role=role).select_related("feed").defer("feed__delivered")
     context = {
         "role": Role(role),
         "meaning": MEANINGS[role],
         "tabs": [(listed, counts.get(listed, 0)) for listed in LISTED],
         "text": text,
-        "page": Paginator(matches.filter(role=role), PAGE_SIZE).get_page(request.GET.get("page")),
+        "keeps_catalog": keeps_catalog(user),
+        "page": Paginator(listed_series, PAGE_SIZE).get_page(request.GET.get("page")),
         "own_defaults": (user.benchmark_id, user.risk_free_id),
         "site_defaults": (site.benchmark_id, site.risk_free_id),
     }
