@@ -1,6 +1,7 @@
 """A series' observations as arrays: the shape in which they are read, written and packed."""
 
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -8,6 +9,12 @@ import numpy as np
 from portfolios.periods import Days, Floats, Frequency, Ints, Mask, as_days, period_end
 
 PRICE_EXTRAS = ("adjusted_close", "distribution", "split")
+
+
+@lru_cache(maxsize=64)
+def _not_given(count: int) -> Floats:
+    """Read-only, and takes no memory."""
+    return np.broadcast_to(np.nan, count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +48,7 @@ class Rows:
 
         def floats(column: object) -> Floats:
             if column is None:
-                return np.broadcast_to(np.nan, days.shape)  # read-only, and takes no memory
+                return _not_given(len(days))
             return np.asarray(column, dtype=np.float64)
 
         marks = np.zeros(days.shape, bool) if partial is None else np.asarray(partial, dtype=bool)

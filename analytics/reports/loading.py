@@ -11,7 +11,7 @@ from analytics.core.tracks import Track, resample, track_of
 from analytics.reports.memo import recall, remember
 from portfolios.models import PackedRows, Series
 from portfolios.notes import Note
-from portfolios.periods import Frequency, Kind
+from portfolios.periods import Floats, Frequency, Ints, Kind, as_days, period_number
 from portfolios.refusal import Unanswerable
 from portfolios.rows import Rows
 
@@ -55,6 +55,16 @@ class Loaded:
             )
             track = track.noting(Note("weeks_differ", message))
         return resample(track, frequency, through)
+
+    def by_period(self, frequency: Frequency, through: np.datetime64) -> tuple[Ints, Floats]:
+        """The returns of `track`, each with the number of its period."""
+        if self.kind is Kind.RETURN and self.frequency is frequency:
+            # Nothing to compound, and a screener does this for thousands of funds.
+            numbers = period_number(self.rows.date, frequency)
+            whole = ~self.rows.partial & (numbers <= period_number(as_days(through), frequency))
+            return numbers[whole], self.rows.value[whole]
+        track = self.track(frequency, through)
+        return period_number(track.dates[1:], frequency), track.returns
 
     def _usual_weekday(self) -> str:
         """A weekend date stands for the Friday's close."""

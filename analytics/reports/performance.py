@@ -132,7 +132,7 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
     benchmark_value, mix_value = _money(in_benchmark[-1]), _money(in_mix[-1])
 
     positions = positions_on(book, closing)
-    notes += [*_price_notes(study, book, closing), *book.notes(), *source.growth.notes]
+    notes += [*_price_notes(study, book, closing), *book.notes, *source.growth.notes]
     notes += others.notes(benchmark_value, mix_value)
     if irr is None:
         notes.append(Note("no_irr", "IRR is undefined: no yearly rate fits these payments."))

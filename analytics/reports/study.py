@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from datetime import date
+from functools import cached_property, lru_cache
 
 import numpy as np
 from django.utils import timezone
@@ -75,8 +76,9 @@ class Study:
     @cached_property
     def frequency(self) -> Frequency:
         compounded = [one for one in self.inputs if one.kind != Kind.YIELD]
-        limit = min(compounded, key=lambda one: Frequency(one.frequency).per_year)
-        finest, asked = Frequency(limit.frequency), self.options.frequency
+        by_frequency = {one.frequency: one for one in reversed(compounded)}
+        finest, asked = coarsest(*map(Frequency, by_frequency)), self.options.frequency
+        limit = by_frequency[finest]
         if asked and asked.finer_than(finest):
             detail = f"{limit.name} has only {finest} data, which cannot be made {asked}."
             raise Unanswerable("frequency_too_fine", detail)
@@ -85,13 +87,10 @@ class Study:
     @cached_property
     def through(self) -> np.datetime64:
         """The end of the last period that is over. It moves only while data reaches that far."""
-        latest = as_days([max(one.last_date for one in self.inputs if one.last_date)])
-        today = as_days([timezone.localdate()])
-        return min(
-            previous_period_end(today, self.frequency)[0], period_end(latest, self.frequency)[0]
-        )
+        latest = max(one.last_date for one in self.inputs if one.last_date)
+        return _last_period_over(latest, timezone.localdate(), self.frequency)
 
-    @property
+    @cached_property
     def settings(self) -> tuple[object, ...]:
         """All that decides the result, but for the contents of the data."""
         return (
@@ -104,10 +103,10 @@ class Study:
             self.options.errors.value,
         )
 
-    @property
-    def revisions(self) -> tuple[object, ...]:
-        series = [one.revision for one in self.inputs]
-        return self.subject.revision, self.source.state, series, str(self.through)
+    @cached_property
+    def revisions(self) -> str:
+        series = " ".join(one.revision for one in self.inputs)
+        return f"{self.subject.revision} {self.source.state} {series} {self.through}"
 
     @cached_property
     def aligned(self) -> Aligned:
@@ -120,6 +119,12 @@ class Study:
     @cached_property
     def sample(self) -> Sample:
         return self.aligned.sample(self.options.span)
+
+
+@lru_cache(maxsize=1024)
+def _last_period_over(latest: date, today: date, frequency: Frequency) -> np.datetime64:
+    over = previous_period_end(as_days([today]), frequency)[0]
+    return min(over, period_end(as_days([latest]), frequency)[0])
 
 
 def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> list[Study]:

@@ -10,7 +10,6 @@ from django.utils import timezone
 
 from analytics.core.alignment import Aligned
 from analytics.core.panel import Panel
-from analytics.core.tracks import Track
 from analytics.reports.caching import digest
 from analytics.reports.loading import read_series
 from analytics.reports.market import Market
@@ -23,6 +22,7 @@ from portfolios.models import Fund, Series, SiteDefaults, User
 from portfolios.periods import (
     Floats,
     Frequency,
+    Ints,
     as_days,
     end_of_period,
     period_number,
@@ -176,33 +176,31 @@ class Universe:
         blocks = [recall(key) for key in keys]
         lacking = [at for at, block in enumerate(blocks) if block is None]
         groups = list(members.values())
-        tracks = self._tracks([self.funds[place] for at in lacking for place in groups[at]])
+        returns = self._returns([self.funds[place] for at in lacking for place in groups[at]])
         for at in lacking:
-            blocks[at] = self._block([tracks.get(self.funds[place].id) for place in groups[at]])
+            blocks[at] = _block([returns.get(self.funds[place].id) for place in groups[at]])
             if not self.market.loader.outdated:
                 remember(keys[at], blocks[at])
         return list(zip(groups, blocks, strict=True))
 
-    def _tracks(self, funds: list[Listed]) -> dict[int, Track]:
+    def _returns(self, funds: list[Listed]) -> dict[int, tuple[Ints, Floats]]:
         revisions = {one.id: one.revision for one in funds}
-        tracks = {}
+        found = {}
         for loaded in read_series(list(revisions)):
             self.market.loader.outdated |= loaded.revision != revisions[loaded.pk]
             if not self.frequency.finer_than(loaded.frequency):
-                tracks[loaded.pk] = loaded.track(self.frequency, self.through)
-        return tracks
+                found[loaded.pk] = loaded.by_period(self.frequency, self.through)
+        return found
 
-    def _block(self, tracks: list[Track | None]) -> Block:
-        present = {row: one for row, one in enumerate(tracks) if one and one.returns.size}
-        if not present:
-            return Block(0, np.zeros((len(tracks), 0)))
-        starts = period_number(as_days([one.dates[1] for one in present.values()]), self.frequency)
-        offsets = dict(zip(present, (starts - starts.min()).tolist(), strict=True))
-        width = max(offsets[row] + one.returns.size for row, one in present.items())
-        returns = np.full((len(tracks), width), np.nan)
-        for row, one in present.items():
-            returns[row, offsets[row] : offsets[row] + one.returns.size] = one.returns
-        return Block(int(starts.min()), returns)
+
+def _block(funds: list[tuple[Ints, Floats] | None]) -> Block:
+    present = {row: one for row, one in enumerate(funds) if one and one[0].size}
+    first = min((int(numbers[0]) for numbers, _ in present.values()), default=0)
+    stop = max((int(numbers[-1]) + 1 for numbers, _ in present.values()), default=0)
+    returns = np.full((len(funds), stop - first), np.nan)
+    for row, (numbers, values) in present.items():
+        returns[row, numbers - first] = values
+    return Block(first, returns)
 
 
 def _place(table: Floats, first: int, rows: list[int] | slice, block: Block) -> None:

@@ -9,11 +9,13 @@ from portfolios.periods import period_end
 from portfolios.readers.reading import Reading, SeriesReading
 
 
-def as_json(reading: Reading) -> dict[str, Any]:
+def as_json(reading: Reading, *, observations: bool = True) -> dict[str, Any]:
     notes = [asdict(note) for note in reading.notes]
     notes += [{**asdict(note), "series": s.name} for s in reading.series for note in s.notes]
     return {
-        "series": [_series(series) for series in reading.series],
+        "series": [
+            _series(one) | (_observations(one) if observations else {}) for one in reading.series
+        ],
         "transactions": [],
         "notes": notes,
         "questions": [
@@ -25,13 +27,6 @@ def as_json(reading: Reading) -> dict[str, Any]:
 
 
 def _series(series: SeriesReading) -> dict[str, Any]:
-    rows = series.rows
-    days = period_end(rows.date, series.frequency) if series.frequency.in_months else rows.date
-    adjusted = ~np.isnan(rows.adjusted_close)
-    values = rows.value
-    if adjusted.any():
-        # A close among adjusted closes would look like a jump.
-        days, values = days[adjusted], rows.adjusted_close[adjusted]
     return {
         "name": series.name,
         "column": series.column,
@@ -41,7 +36,16 @@ def _series(series: SeriesReading) -> dict[str, Any]:
         "symbol": series.symbol,
         "currency": series.currency,
         "base": series.base,
-        "observations": list(
-            map(list, zip(days.astype(str).tolist(), values.tolist(), strict=True))
-        ),
     }
+
+
+def _observations(series: SeriesReading) -> dict[str, Any]:
+    rows = series.rows
+    days = period_end(rows.date, series.frequency) if series.frequency.in_months else rows.date
+    adjusted = ~np.isnan(rows.adjusted_close)
+    values = rows.value
+    if adjusted.any():
+        # A close among adjusted closes would look like a jump.
+        days, values = days[adjusted], rows.adjusted_close[adjusted]
+    pairs = zip(days.astype(str).tolist(), values.tolist(), strict=True)
+    return {"observations": list(map(list, pairs))}

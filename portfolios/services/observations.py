@@ -1,16 +1,16 @@
 """Every write of returns, prices and yields: all or nothing, and only what differs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 from django.core.exceptions import ValidationError
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
-from portfolios.models import Observation, PackedRows, Series
-from portfolios.models.observations import COLUMNS, seal
+from portfolios.models import PackedRows, Series
+from portfolios.models.observations import seal
 from portfolios.periods import (
     Frequency,
     Kind,
@@ -24,6 +24,7 @@ from portfolios.periods import (
 )
 from portfolios.rows import PRICE_EXTRAS, Rows
 from portfolios.services.row_checks import check_kind, check_rows, check_spacing
+from portfolios.services.row_table import delete_rows, insert_rows
 
 NO_ROWS = Rows.of([], [])
 
@@ -190,37 +191,9 @@ def apply_change(series: Series, change: Change) -> Change:
     """Write a planned change. The caller holds the series' lock."""
     if not change:
         return change
-    # Plain SQL: building a model object for each row would take most of a large import's time.
-    table = Observation._meta.db_table
-    stale, fresh = change.before.take(~change.kept_before), change.after.take(~change.kept_after)
-    with connection.cursor() as cursor:
-        if len(stale) == len(change.before):
-            cursor.execute(f"DELETE FROM {table} WHERE series_id = %s", [series.pk])
-        else:
-            cursor.executemany(
-                f"DELETE FROM {table} WHERE series_id = %s AND period_end = %s",
-                [(series.pk, str(end)) for end in period_end(stale.date, change.frequency)],
-            )
-        names = ["series_id", "period_end", *COLUMNS]
-        cursor.executemany(
-            f"INSERT INTO {table} ({', '.join(map(connection.ops.quote_name, names))}) "
-            f"VALUES ({', '.join(['%s'] * len(names))})",
-            _records(series, change.frequency, fresh),
-        )
+    stale = change.before.date[~change.kept_before]
+    everything = not change.kept_before.any()
+    delete_rows(series.pk, None if everything else period_end(stale, change.frequency))
+    insert_rows(series.pk, change.frequency, change.after.take(~change.kept_after))
     seal(series, change.kind, change.frequency, change.after)
     return change
-
-
-def _records(series: Series, frequency: Frequency, rows: Rows) -> Sequence[tuple]:
-    extras = [getattr(rows, name) for name in PRICE_EXTRAS]
-    return list(
-        zip(
-            [series.pk] * len(rows),
-            period_end(rows.date, frequency).astype(str).tolist(),
-            rows.date.astype(str).tolist(),
-            rows.value.tolist(),
-            *(np.where(np.isnan(extra), np.array(None), extra).tolist() for extra in extras),
-            rows.partial.tolist(),
-            strict=True,
-        )
-    )

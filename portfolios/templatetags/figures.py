@@ -64,14 +64,14 @@ def sparkline(values: Any, label: str, size: str = "", least_range: float = 0.0)
     heights = heights[np.isfinite(heights)]
     if heights.size < 2:
         return display.DASH
-    heights = heights[np.linspace(0, heights.size - 1, min(heights.size, 120)).astype(int)]
-    span = max(float(np.ptp(heights)), least_range) or 1.0
-    ys = 15 - (heights - (heights.max() + heights.min()) / 2) / span * 26
-    points = " ".join(
-        f"{x:.1f},{y:.1f}" for x, y in zip(np.linspace(0, 100, ys.size), ys, strict=True)
-    )
+    count = min(heights.size, 100)
+    heights = heights[np.arange(count) * (heights.size - 1) // (count - 1)]
+    low, high = float(heights.min()), float(heights.max())
+    ys = 150 - (heights - (low + high) / 2) * (260 / (max(high - low, least_range) or 1.0))
+    pairs = np.column_stack([np.arange(count) * 1000 / (count - 1), ys]).round().astype(int)
+    points = " ".join(map(str, pairs.ravel().tolist()))
     return format_html(
-        '<svg class="sparkline {}" viewBox="0 0 100 30" preserveAspectRatio="none" role="img" '
+        '<svg class="sparkline {}" viewBox="0 0 1000 300" preserveAspectRatio="none" role="img" '
         'aria-label="{}"><polyline points="{}"/></svg>',
         size,
         label,

@@ -103,13 +103,21 @@ class Book:
         moved = [day for day, _ in self.balances]
         cash = np.array([*(float(cash) for _, cash in self.balances), 0])
         latest = np.searchsorted(moved, np.arange(self.days.size), "right") - 1
-        return np.array([*(holding.values for holding in self.holdings), cash[latest]])
+        values = np.empty((len(self.holdings) + 1, self.days.size))
+        for row, holding in enumerate(self.holdings):
+            values[row] = holding.values
+        values[-1] = cash[latest]
+        return values
 
     @cached_property
     def value(self) -> Floats:
         return self.values.sum(axis=0)
 
-    def notes(self) -> Iterator[Note]:
+    @cached_property
+    def notes(self) -> list[Note]:
+        return list(self._notes())
+
+    def _notes(self) -> Iterator[Note]:
         # Brokers round each row to the cent, and so leave shortfalls that are no news.
         if implied := [(day, money) for day, money in self.implied if money >= 1]:
             yield Note(

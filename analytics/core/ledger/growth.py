@@ -1,6 +1,7 @@
 """The time-weighted return: each day's growth, revalued at its flows, and split by holding."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,34 +27,38 @@ class DailyGrowth:
     notes: tuple[Note, ...]
 
 
-def _share(top: Floats, bottom: Floats) -> Floats:
-    """A factor whose denominator is zero is 1, so its return is 0."""
-    return top * np.divide(1, bottom, out=np.zeros_like(bottom), where=bottom > DUST)
+def _per(amount: Floats) -> Floats:
+    """1 ÷ amount. A factor whose denominator is zero is 1, so its return is 0."""
+    return np.divide(1, amount, out=np.zeros_like(amount), where=amount > DUST)
 
 
 def daily_growth(book: Book) -> DailyGrowth:
-    """Growth = A ÷ V0 × (V1 + out) ÷ (A + in), with each factor's gain traced to its holding."""
-    closing, size = book.values, book.days.size
-    opening = np.column_stack([np.zeros(len(closing)), closing[:, :-1]])
-    income, entry_costs = _income_counted(book)
-    at_trade = np.array([*(one.overnight_values for one in book.holdings), opening[-1]])
-    invested = np.array([*(one.invested for one in book.holdings), np.zeros(size)])
+    """Growth = A ÷ V0 × (V1 + out) ÷ (A + in), with each factor's gain traced to its holding.
 
-    gain_before = at_trade + income - opening
-    gain_after = closing - at_trade - invested
-    gain_after[-1] = 0  # cash only changes by flows
-    gain_after += entry_costs
+    The two tables are as large as the ledger is wide and long, so they are worked in place.
+    """
+    before, after = np.zeros(book.values.shape), np.zeros(book.values.shape)
+    for row, holding in enumerate(book.holdings):
+        at_trade, closing = holding.overnight_values, book.values[row]
+        before[row, 1:] = at_trade[1:] - closing[:-1]
+        after[row] = closing - at_trade - holding.invested
+    costs = np.zeros(book.days.size)
     # Income that counts on another day than it is paid leaves on the one and returns on the other.
-    paid = book.daily([(payment.day, payment.money) for payment in book.payments])
-    net_in = book.daily(book.flows) + paid - (income + entry_costs).sum(axis=0)
-    v0, a = opening.sum(axis=0), (at_trade + income).sum(axis=0)
+    net_in = book.daily(book.flows)
+    for row, payment, day, on_entry in _counted(book):
+        money = float(payment.money)
+        (after if on_entry else before)[row, day] += money
+        costs[day] -= min(money, 0)
+        net_in[payment.day] += money
+        net_in[day] -= money
 
-    earned = _share(gain_before, v0)
-    earned += (1 + earned.sum(axis=0)) * _share(gain_after, a + np.maximum(net_in, 0))
-    fresh = v0 <= DUST
-    earned[:, fresh] = _share(
-        (gain_after + income)[:, fresh], _put_in(book, income + entry_costs)[fresh]
-    )
+    v0 = np.append(0, book.value[:-1])
+    a, fresh = v0 + before.sum(axis=0), v0 <= DUST
+    from_nothing = (before[:, fresh] + after[:, fresh]) * _per(_put_in(book, costs)[fresh])
+    before *= _per(v0)
+    after *= (1 + before.sum(axis=0)) * _per(a + np.maximum(net_in, 0))
+    earned = np.add(before, after, out=before)
+    earned[:, fresh] = from_nothing
 
     notes = []
     if (ruin := earned.sum(axis=0) < -1 - DUST).any() or (~fresh & (a < -DUST)).any():
@@ -75,7 +80,7 @@ def daily_growth(book: Book) -> DailyGrowth:
     return DailyGrowth(returns, earned, tuple(notes))
 
 
-def _put_in(book: Book, income: Floats) -> Floats:
+def _put_in(book: Book, costs: Floats) -> Floats:
     """The money at work on a day that starts empty, where flows are not netted."""
     purchases = book.daily(
         [
@@ -87,19 +92,17 @@ def _put_in(book: Book, income: Floats) -> Floats:
     )
     if book.track_cash:
         return np.maximum(purchases, book.daily([flow for flow in book.flows if flow[1] > 0]))
-    return np.where(purchases > 0, purchases - np.minimum(income, 0).sum(axis=0), 0)
+    return np.where(purchases > 0, purchases + costs, 0)
 
 
-def _income_counted(book: Book) -> Floats:
-    """Income less fees and taxes on the days on which they count, of shape (2, holdings, days).
+def _counted(book: Book) -> Iterator[tuple[int, Payment, int, bool]]:
+    """Each payment with its row, the day on which it counts, and whether it is a cost of entry.
 
-    The second layer is the costs of new money, such as stamp duty. Like a trade's own fee they
-    weigh on that money, not on what was there before.
+    A cost of new money, such as stamp duty, weighs on that money as a trade's own fee does.
     """
     by_fund: dict[int | None, list[Payment]] = defaultdict(list)
     for payment in book.payments:
         by_fund[payment.fund].append(payment)
-    income = np.zeros((2, *book.values.shape))
     account_wide = by_fund[None]
     rows = [len(book.holdings)] * len(account_wide)
     for row, holding in enumerate(book.holdings):
@@ -115,7 +118,7 @@ def _income_counted(book: Book) -> Floats:
         )
         days = days_counted(payments, holding.units, sold, bought, holding.ex_days())
         for (day, on_entry), payment in zip(days, payments, strict=True):
-            income[int(on_entry), row, day] += float(payment.money)
+            yield row, payment, day, on_entry
 
     if account_wide:
         # The account shrinks by what leaves it, and grows by what comes in, payments aside.
@@ -127,8 +130,7 @@ def _income_counted(book: Book) -> Floats:
             account_wide, size, moved < -DUST, moved > DUST, np.zeros((0, 2), np.int64)
         )
         for row, (day, on_entry), payment in zip(rows, days, account_wide, strict=True):
-            income[int(on_entry), row, day] += float(payment.money)
-    return income
+            yield row, payment, day, on_entry
 
 
 def _marked(book: Book, days: list[int]) -> Mask:

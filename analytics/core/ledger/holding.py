@@ -67,7 +67,6 @@ class Holding:
         moved = np.array([move.day for move in self.moves], np.int64)
         held = np.array([float(move.held) for move in self.moves]) * self.later_splits[moved]
         self.units = np.append(held, 0)[np.searchsorted(moved, np.arange(days.size), "right") - 1]
-        self.invested = np.bincount(moved, [float(m.money) for m in self.moves], days.size)
         if self.units.any():
             self.rate.require(int(np.argmax(self.units > 0)))
 
@@ -76,12 +75,26 @@ class Holding:
 
     @property
     def values(self) -> Floats:
-        return np.nan_to_num(self.units * self.price * self.rate.values)
+        return self._worth(self.units, self.price)
+
+    @property
+    def invested(self) -> Floats:
+        """The net money that went into it on each day."""
+        days = np.array([move.day for move in self.moves], np.int64)
+        return np.bincount(days, [float(one.money) for one in self.moves], self.days.size).astype(
+            float
+        )
 
     @property
     def overnight_values(self) -> Floats:
         """What was held the night before, at the day's first trade price, or else its close."""
-        return np.nan_to_num(np.append(0, self.units[:-1]) * self.first_price * self.rate.values)
+        price, (on, paid) = self.price.copy(), self._paid
+        traded, first = np.unique(on, return_index=True)
+        price[traded] = paid[first]
+        return self._worth(np.append(0, self.units[:-1]), price)
+
+    def _worth(self, units: Floats, price: Floats) -> Floats:
+        return np.fmax(units * price * self.rate.values, 0)  # what has no price counts as nothing
 
     def quoted_price(self, day: int) -> Decimal | None:
         """In the fund's currency, for the units of that day."""
@@ -103,11 +116,10 @@ class Holding:
         # Units that arrive without a price are valued at the first that follows.
         early = np.isnan(self.price)
         self.price[early], self.age[early] = (quotes[0] if quotes.size else np.nan), NEVER_PRICED
-        self.first_price = self.price.copy()
-        traded, first = np.unique(on, return_index=True)
-        self.first_price[traded] = paid[first]
         self._paid: tuple[Ints, Floats] = on, paid
-        self._stored: tuple[Days, Floats] = stored_dates, stored
+        self._close_when_paid = (
+            as_of(stored_dates, stored, self.days[on]) if on.size else (paid, on)
+        )
 
     def _in_own_currency(self, trade: Entry) -> float:
         price = float(trade.price or 0)
@@ -146,7 +158,7 @@ class Holding:
 
     def doubts(self, *, has_income: bool) -> Iterator[Note]:
         name, (on, paid) = self.security.name, self._paid
-        close, age = as_of(*self._stored, self.days[on]) if on.size else (paid, on)
+        close, age = self._close_when_paid
         off = np.flatnonzero((age <= 4) & ((paid > close * MISMATCH) | (close > paid * MISMATCH)))
         if off.size:
             day, units = on[off[0]], self.later_splits[on[off[0]]]
@@ -192,7 +204,7 @@ class Holding:
 
 def _product_after(dates: Days, ratios: Sequence[tuple[date, float]]) -> Floats:
     """For each date, the product of the ratios dated after it."""
-    product = np.ones(dates.size)
+    product: Floats = np.broadcast_to(1.0, dates.size)
     for day, ratio in ratios:
-        product[dates < np.datetime64(day)] *= ratio
+        product = np.where(dates < np.datetime64(day), product * ratio, product)
     return product

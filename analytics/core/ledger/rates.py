@@ -18,8 +18,9 @@ def exact(number: float) -> Decimal:
 
 def as_of(dates: Days, values: Floats, days: Days) -> tuple[Floats, Ints]:
     """The last value on or before each day and its age in days. NaN before the first."""
-    latest = np.searchsorted(dates, days, side="right") - 1
-    age = (days - np.append(dates, days[0])[latest]).astype(np.int64)
+    known, wanted = dates.view(np.int64), days.view(np.int64)  # several times quicker than dates
+    latest = np.searchsorted(known, wanted, side="right") - 1
+    age = wanted - np.append(known, wanted[0])[latest]
     return np.append(values, np.nan)[latest], age
 
 

@@ -43,7 +43,7 @@ def ledger_track(
         priced &= np.is_busday(days[ends]) | (book.values[:-1, ends] * ~stale[:-1]).any(axis=0)
         stale &= priced & _long_stale(book, ends)
 
-    notes = [*book.notes(), *growth.notes, *_stale_notes(book, ends, stale, priced, frequency)]
+    notes = [*book.notes, *growth.notes, *_stale_notes(book, ends, stale, priced, frequency)]
     lived = np.flatnonzero(value > DUST)
     if lived.size and (empty := np.flatnonzero(value[lived[0] : lived[-1]] <= DUST)).size:
         message = (

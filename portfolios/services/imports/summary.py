@@ -9,15 +9,12 @@ from portfolios.services.imports.plan import Plan, Step
 
 def plan_as_json(plan: Plan, *, observations: bool) -> dict[str, Any]:
     """The reading's own summary, of the chosen series only, with what happens to each."""
-    summary = as_json(plan.reading)
+    summary = as_json(plan.reading, observations=observations)
     series = [
         {**entry, **_outcome(step)}
         for entry, step in zip(summary["series"], plan.steps, strict=True)
         if not step.target.skip
     ]
-    if not observations:
-        for entry in series:
-            del entry["observations"]
     notes = [
         {**asdict(note), "series": step.found.name} for step in plan.chosen for note in step.notes
     ]
