@@ -1,5 +1,6 @@
 """Every setting comes from the environment or from `.env`. docs/settings.md lists them."""
 
+import hashlib
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import django_stubs_ext
 import environ
 
-from config.provider_settings import market_data
+from config.extras import require_extra
+from config.provider_settings import MARKET_DATA_JOBS, market_data
 from config.secret import stored_secret_key
 
 django_stubs_ext.monkeypatch()
@@ -28,10 +30,20 @@ SECRET_KEY = env.str("BETALINE_SECRET_KEY", "") or stored_secret_key(DATA_DIR)
 DEBUG = env.bool("BETALINE_DEBUG", False)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("BETALINE_ALLOWED_HOSTS", default=[])]
 
-if env.bool("BETALINE_HTTPS", False):
+SITE_URL = env.str("BETALINE_SITE_URL", "").rstrip("/")
+if SITE_URL and not SITE_URL.startswith(("http://", "https://")):
+    raise SystemExit("BETALINE_SITE_URL must be an address, such as https://betaline.example.com")
+
+_https = env.bool("BETALINE_HTTPS", False)
+if _https:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = env.int("BETALINE_HSTS_SECONDS", 365 * 24 * 3600)
+    # HSTS for subdomains, and its preload list, would bind the operator's other sites too.
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
+# Without this, everyone behind a proxy would share one limit on signing in.
+ALLAUTH_TRUSTED_PROXY_COUNT = env.int("BETALINE_PROXIES", int(_https))
 
 INSTALLED_APPS = [
     "config",
@@ -92,18 +104,23 @@ _database: dict[str, Any] = (
     if env.str("DATABASE_URL", "")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "betaline.sqlite3"}
 )
-if _database["ENGINE"].endswith("sqlite3"):
+if _database.setdefault("ENGINE", "").endswith("sqlite3"):
     _database["OPTIONS"] = {
         # Without IMMEDIATE, a transaction that reads and then writes fails instead of waiting.
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL",
     }
+elif not _database["ENGINE"].endswith("postgresql"):
+    raise SystemExit("DATABASE_URL must name PostgreSQL, such as postgres://user@host/betaline")
+else:
+    require_extra("postgres", "DATABASE_URL")
+    _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 _in_memory = "django.core.cache.backends.locmem.LocMemCache"
-CACHES = {
+CACHES: dict[str, dict[str, Any]] = {
     "default": {"BACKEND": _in_memory, "OPTIONS": {"MAX_ENTRIES": 10_000}},
     # Apart from the default cache, so that reports cannot push out the sign-in limits.
     "reports": {
@@ -113,15 +130,37 @@ CACHES = {
         "OPTIONS": {"MAX_ENTRIES": 1000},
     },
 }
+REDIS_URL = env.str("REDIS_URL", "")
+# The same for all processes of a site, and different for another site on the same Redis.
+_site = hashlib.sha256(f"{SECRET_KEY} {_database['NAME']}".encode()).hexdigest()[:12]
+REDIS_PREFIX = env.str("BETALINE_REDIS_PREFIX", "") or f"betaline-{_site}"
+REDIS_TIMEOUTS = {"socket_connect_timeout": 0.5, "socket_timeout": 0.5}
+if REDIS_URL:
+    require_extra("redis", "REDIS_URL")
+    if not REDIS_URL.startswith(("redis://", "rediss://", "unix://")):
+        raise SystemExit("REDIS_URL must be an address, such as redis://127.0.0.1:6379/0")
+    for _name, _cache in CACHES.items():
+        _cache |= {
+            "BACKEND": "config.redis_cache.FallbackCache",
+            "LOCATION": REDIS_URL,
+            "KEY_PREFIX": f"{REDIS_PREFIX}:{_name}",
+            "REDIS_OPTIONS": REDIS_TIMEOUTS,
+        }
 ARRAY_MEMORY = env.int("BETALINE_ARRAY_MEMORY_MB", 200) * 2**20
 STORED_HISTORY_LIMIT = env.int("BETALINE_STORED_HISTORIES", 2000)
 
 JOBS = {
     "refresh": "config.jobs.refresh",
+    "warm": "config.jobs.warm",
+    "review_email": "config.jobs.review_email",
+    "import_previewed": "portfolios.import_jobs.import_previewed",
+    "import_requested": "portfolios.import_jobs.import_requested",
 }
-JOB_ANNOUNCER = "config.runner.wake"
+JOB_ANNOUNCER = "config.celery.send" if REDIS_URL else "config.runner.wake"
+JOB_CONCURRENCY = 2
+JOB_SWEEP_SECONDS = env.float("BETALINE_JOB_SWEEP_SECONDS", 10)
 
-MARKET_DATA = market_data(env, DATA_DIR)
+MARKET_DATA, JOBS = market_data(env, DATA_DIR), JOBS | MARKET_DATA_JOBS
 
 AUTH_USER_MODEL = "portfolios.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
@@ -141,6 +180,7 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Betaline] "
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 
 globals().update(env.email_url("BETALINE_EMAIL_URL", default="consolemail://"))
+EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("BETALINE_EMAIL_FROM", "betaline@localhost")
 
 LANGUAGE_CODE = "en"
@@ -208,5 +248,5 @@ LOGGING = {
         }
     },
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"level": "ERROR"}},
+    "loggers": {"django": {"level": "ERROR"}, "portfolios.services.jobs": {"level": "INFO"}},
 }

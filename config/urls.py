@@ -14,6 +14,8 @@ def healthz(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok"})
 
 
+handler500 = "config.errors.server_error"
+
 urlpatterns = [
     path("", include("analytics.urls")),
     path("", include("portfolios.urls")),

@@ -11,5 +11,5 @@ class PortfoliosConfig(AppConfig):
         # The site is made when the first page registers, so it must be named before that.
         admin_app = apps.get_app_config("admin")
         admin_app.default_site = "portfolios.admin.site.BetalineAdminSite"  # type: ignore[attr-defined]
-        for pages in ("series", "portfolios", "transactions", "defaults", "accounts"):
+        for pages in ("series", "portfolios", "transactions", "defaults", "accounts", "jobs"):
             import_module(f"portfolios.admin.{pages}")

@@ -60,6 +60,15 @@ def pages(user):
     return client
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """So that `-m "not any_database"` picks what is worth running again on another database."""
+    for item in items:
+        uses_database = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
+        if not (uses_database or item.get_closest_marker("django_db")):
+            item.add_marker(pytest.mark.any_database)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """CI sets BETALINE_TEST_EVERYTHING, so that nothing goes untested there unnoticed."""

@@ -31,37 +31,75 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def fetch(address, token=None):
+def fetch(address, token=None, body=None, method=None):
+    """Sends `body` as JSON. Raises HTTPError on a 4xx or 5xx."""
     headers = {"Authorization": f"Bearer {token}"} if token else {}
+    data = None
+    if body is not None:
+        data, headers["Content-Type"] = json.dumps(body).encode(), "application/json"
     with build_opener(ProxyHandler({})).open(
-        Request(address, headers=headers), timeout=60
+        Request(address, data, headers, method=method), timeout=60
     ) as reply:
         content = reply.read()
-        return json.loads(content) if "json" in reply.headers["Content-Type"] else content.decode()
+        is_json = "json" in reply.headers.get("Content-Type", "")
+        return json.loads(content) if is_json else content.decode()
+
+
+def eventually(condition, seconds=120):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "It never happened"
+        time.sleep(0.03)
+    return value
+
+
+class Process:
+    """A command with all its children. What it prints goes to the file `log`."""
+
+    def __init__(self, command, env, log):
+        self.log = log
+        with log.open("w") as output:
+            self._process = subprocess.Popen(
+                command,
+                env=env,
+                cwd=log.parent,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+
+    def signal(self, number):
+        with suppress(ProcessLookupError):
+            os.killpg(self._process.pid, number)
+
+    def kill(self):
+        if self._process.returncode is None:
+            self.signal(signal.SIGKILL)
+            self._process.wait()
+
+
+class Server(Process):
+    def __init__(self, env, log, *flags, command=MANAGE):
+        bind = f"127.0.0.1:{free_port()}"
+        self.address = f"http://{bind}"
+        super().__init__([*command, "start", "--bind", bind, *flags], env, log)
+
+    def ready(self):
+        eventually(self._answers)
+        return self
+
+    def _answers(self):
+        assert self._process.poll() is None, self.log.read_text()
+        with suppress(OSError):
+            return fetch(f"{self.address}/healthz")
 
 
 @contextmanager
 def serving(env, log, *flags, command=MANAGE):
-    """Runs `start`, and gives its address. What it prints goes to the file `log`."""
-    bind = f"127.0.0.1:{free_port()}"
-    with log.open("w") as output:
-        server = subprocess.Popen(
-            [*command, "start", "--bind", bind, *flags],
-            env=env,
-            cwd=log.parent,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-        )
+    """Runs `start`, and gives its address."""
+    server = Server(env, log, *flags, command=command)
     try:
-        for _ in range(1200):
-            assert server.poll() is None, log.read_text()
-            with suppress(OSError):
-                fetch(f"http://{bind}/healthz")
-                break
-            time.sleep(0.1)
-        yield f"http://{bind}"
+        yield server.ready().address
     finally:
-        with suppress(ProcessLookupError):
-            os.killpg(server.pid, signal.SIGKILL)
-        server.wait()
+        server.kill()

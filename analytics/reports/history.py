@@ -1,14 +1,13 @@
 """Alpha and beta history: computed on first request, then read back until an input changes."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 
 import numpy as np
 from django.conf import settings
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, transaction
 from django.db.models import Max, Q
 
 from analytics.core.history import Points, history_points
@@ -18,6 +17,7 @@ from analytics.reports.basis import Basis, basis_of, notes_of
 from analytics.reports.caching import attempt, digest, report_key
 from analytics.reports.options import EXPANDING
 from analytics.reports.study import Study
+from portfolios.database import without_waiting
 from portfolios.display import counted
 from portfolios.models import Portfolio
 from portfolios.notes import Note
@@ -128,25 +128,10 @@ def _row(study: Study, key: str, result: History) -> StoredHistory:
 def _store(rows: list[StoredHistory]) -> None:
     """Replace what these supersede and drop the oldest. Failing to is no reason to fail."""
     try:
-        with _without_waiting(), transaction.atomic():
+        with without_waiting(), transaction.atomic():
             newest = StoredHistory.objects.aggregate(id=Max("id"))["id"] or 0
             too_old = Q(id__lte=newest + len(rows) - settings.STORED_HISTORY_LIMIT)
             StoredHistory.objects.filter(Q(slot__in=[row.slot for row in rows]) | too_old).delete()
             StoredHistory.objects.bulk_create(rows, ignore_conflicts=True)
     except DatabaseError as error:
         log.info("A history could not be stored: %s", error)
-
-
-@contextmanager
-def _without_waiting() -> Iterator[None]:
-    """SQLite has one writer. A reader should not queue behind an import to save a few ms later."""
-    if connection.vendor != "sqlite":
-        yield
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("PRAGMA busy_timeout = 100")
-        try:
-            yield
-        finally:
-            usual = connection.settings_dict["OPTIONS"]["timeout"]
-            cursor.execute(f"PRAGMA busy_timeout = {usual * 1000}")

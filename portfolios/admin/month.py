@@ -103,6 +103,9 @@ class MonthPage(RowPages):
         listing.GET = request.GET.copy()
         for own in ("month", "page", "p"):
             listing.GET.pop(own, None)
+        # An id that is too large is an error to SQLite, but merely no match to PostgreSQL.
+        if None in map(as_id, listing.GET.get("id__in", "0").split(",")):
+            raise Http404
         try:
             return self.get_changelist_instance(listing).queryset
         except IncorrectLookupParameters:

@@ -16,6 +16,7 @@ SECTIONS = {
     "Catalog": ("Fund", "Benchmark", "RiskFreeRate", "Factor", "ExchangeRate", "SiteDefaults"),
     "Portfolios": ("Portfolio", "Transaction", "StoredHistory"),
     "Accounts": ("User", "ApiToken"),
+    "Background work": ("Job",),
 }
 
 

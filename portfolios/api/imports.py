@@ -1,8 +1,11 @@
 """`imports/`: read a file, store what it holds, and take that back."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
+from django.db import transaction
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
@@ -12,20 +15,27 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portfolios.access import require_edit, signed_in
+from portfolios.access import require_edit, signed_in, visible_series
 from portfolios.api import import_replies as replies
 from portfolios.api.authentication import TokenScope
 from portfolios.api.fields import CurrencyCodeField, VisibleSeriesField
+from portfolios.api.jobs import JobSerializer, accepted
 from portfolios.api.parsers import JsonParser
-from portfolios.api.statement_imports import StatementFieldsSerializer, id_field, statement_reply
-from portfolios.models import ApiToken, LastImport, Role, User
+from portfolios.api.statement_imports import StatementFieldsSerializer, id_field, prepare_statement
+from portfolios.models import ApiToken, Job, LastImport, Role, Upload, User
+from portfolios.models.fields import NOT_FOUND
 from portfolios.readers import MAX_BYTES, TOPICS
 from portfolios.readers.reading import Answers, Unreadable
 from portfolios.services.imports.flow import apply_import, choose_targets, plan_import, read_for
-from portfolios.services.imports.plan import Target
+from portfolios.services.imports.plan import Plan, Target
 from portfolios.services.imports.summary import plan_as_json
 from portfolios.services.imports.undo import undo_imports, undoable_imports
-from portfolios.services.imports.uploads import TOO_LARGE, announces_too_much
+from portfolios.services.imports.uploads import (
+    TOO_LARGE,
+    announces_too_much,
+    import_later,
+    keep_upload,
+)
 from portfolios.services.statements.flow import holds_transactions
 from portfolios.services.statements.undo import (
     NOTHING_TO_UNDO,
@@ -40,6 +50,9 @@ class ImportSerializer(StatementFieldsSerializer):
         required=False, trim_whitespace=False, help_text="A table as text, in place of `file`."
     )
     dry_run = serializers.BooleanField(default=False, help_text="Only say what would be stored.")
+    background = serializers.BooleanField(
+        default=False, help_text="Reply at once with a job, whose `result` will be the reply."
+    )
     series = VisibleSeriesField(
         roles=tuple(Role.values),
         required=False,
@@ -69,33 +82,61 @@ class ImportSerializer(StatementFieldsSerializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("file" in attrs) == ("text" in attrs):
             raise serializers.ValidationError({"file": "Send either `file` or `text`."})
+        if attrs["background"] and attrs["dry_run"]:
+            raise serializers.ValidationError({"background": "A dry run is answered at once."})
         return attrs
 
-    def reply(self, user: User) -> Response:
-        data = self.validated_data
-        file = data.get("file")
-        content = file.read(MAX_BYTES + 1) if file else data["text"].encode()
+    def reply(self, request: Request) -> Response:
+        user, data = signed_in(request), dict(self.validated_data)
+        file = data.pop("file", None)
+        content = file.read(MAX_BYTES + 1) if file else data.pop("text").encode()
         filename = file.name if file else ""
-        answers = {topic: data[topic] for topic in TOPICS if topic in data}
-        try:
-            if len(content) > MAX_BYTES:
-                raise Unreadable(TOO_LARGE)
-            listed = holds_transactions(
-                content,
-                filename,
-                data.get("read_as"),
-                into_ledger=data.get("portfolio") is not None,
-                into_series=bool(data.get("series")),
-            )
-            reply = statement_reply if listed else _series_reply
-            return reply(user, content, filename, answers, data)
-        except Unreadable as error:
-            raise serializers.ValidationError({"file" if file else "text": [str(error)]}) from None
+        if len(content) > MAX_BYTES:
+            raise serializers.ValidationError({"file" if file else "text": [TOO_LARGE]})
+        if data["background"]:
+            return accepted(request, _queue(user, content, filename, data))
+        return prepare_import(user, content, filename, data)()
 
 
-def _series_reply(
+def prepare_import(
+    user: User, content: bytes, filename: str, data: Mapping[str, Any]
+) -> Callable[[], Response]:
+    """Read the file, and return the step that stores it, which a job puts in a transaction."""
+    answers = {topic: data[topic] for topic in TOPICS if topic in data}
+    try:
+        listed = holds_transactions(
+            content,
+            filename,
+            data.get("read_as"),
+            into_ledger=data.get("portfolio") is not None,
+            into_series=bool(data.get("series")),
+        )
+        prepare = prepare_statement if listed else _prepare_series
+        return prepare(user, content, filename, answers, data)
+    except Unreadable as error:
+        raise serializers.ValidationError({"file" if filename else "text": [str(error)]}) from None
+
+
+@transaction.atomic
+def _queue(user: User, content: bytes, filename: str, data: Mapping[str, Any]) -> Job:
+    upload = keep_upload(Upload(user=user, content=content, filename=filename))
+    options = json.dumps({**data, "series": data.get("series") and data["series"].pk})
+    return import_later(upload, "import_requested", options=options)
+
+
+def restored_options(user: User, options: str) -> dict[str, Any]:
+    """The request as it was queued, with its series looked up anew."""
+    data = json.loads(options)
+    if data["series"]:
+        data["series"] = visible_series(user).filter(pk=data["series"]).first()
+        if not data["series"]:
+            raise serializers.ValidationError({"series": [NOT_FOUND]})
+    return data
+
+
+def _prepare_series(
     user: User, content: bytes, filename: str, answers: Answers, data: Mapping[str, Any]
-) -> Response:
+) -> Callable[[], Response]:
     if series := data.get("series"):
         require_edit(user, series)
     texts = {name: data.get(name, "") for name in ("name", "role", "currency")}
@@ -103,7 +144,12 @@ def _series_reply(
     reading = read_for(user, content, filename, answers, shared=data["shared"], aim=series)
     targets = choose_targets(reading, target, list(filter(None, data.get("columns", ()))))
     plan = plan_import(user, reading, targets, shared=data["shared"])
-    if data["dry_run"]:
+    return partial(_series_reply, plan, filename, data["dry_run"])
+
+
+def _series_reply(plan: Plan, filename: str, dry_run: bool) -> Response:
+    reading = plan.reading
+    if dry_run:
         return Response(plan_as_json(plan, observations=True))
     if reading.questions:
         refusal = {
@@ -142,18 +188,18 @@ class ImportsView(generics.ListAPIView):
         responses={
             200: replies.ImportReplySerializer,
             201: replies.ImportReplySerializer,
+            202: JobSerializer,
             422: replies.OpenQuestionsSerializer,
         },
     )
     def post(self, request: Request) -> Response:
         """Import a file, all of it or nothing. A dry run gives 200, with any open questions."""
-        user = signed_in(request)
         given = ImportSerializer(data=request.data, context={"request": request})
         read_only = isinstance(request.auth, ApiToken) and request.auth.read_only
         if read_only and not _asks_dry_run(request.data):
             raise PermissionDenied(TokenScope.message)
         given.is_valid(raise_exception=True)
-        return given.reply(user)
+        return given.reply(request)
 
 
 def _asks_dry_run(data: Any) -> bool:

@@ -17,8 +17,7 @@ from portfolios.services.jobs import jobs_of, progress_of
 
 
 class ProgressSerializer(serializers.Serializer):
-    done = serializers.IntegerField()
-    total = serializers.IntegerField(help_text="0 where it is not known.")
+    fraction = serializers.FloatField(help_text="How much of a running job is done, roughly.")
     step = serializers.CharField()
 
 

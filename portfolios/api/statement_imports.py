@@ -1,6 +1,7 @@
 """What `imports/` takes and does when the file is a list of transactions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from rest_framework import serializers, status
@@ -9,12 +10,14 @@ from rest_framework.response import Response
 from portfolios.forms.statement_answers import instructions_from
 from portfolios.models import Upload, User
 from portfolios.readers.reading import Answers
+from portfolios.readers.statements.statement import Statement
 from portfolios.services.statements.flow import (
     OpenQuestions,
     check_securities,
     import_statement,
     read_statement_for,
 )
+from portfolios.services.statements.plan import Instructions
 from portfolios.services.statements.planning import plan_statement
 from portfolios.services.statements.summary import statement_as_json
 
@@ -65,13 +68,19 @@ class StatementFieldsSerializer(serializers.Serializer):
     )
 
 
-def statement_reply(
+def prepare_statement(
     user: User, content: bytes, filename: str, answers: Answers, data: Mapping[str, Any]
-) -> Response:
+) -> Callable[[], Response]:
     """Raises Unreadable."""
     told = instructions_from(user, filename, data)
     statement = read_statement_for(user, content, filename, answers, told.mappings)
-    if data["dry_run"]:
+    return partial(_statement_reply, user, statement, told, data["dry_run"])
+
+
+def _statement_reply(
+    user: User, statement: Statement, told: Instructions, dry_run: bool
+) -> Response:
+    if dry_run:
         plan = plan_statement(user, statement, told)
         check_securities(plan, told)
         return Response(statement_as_json(plan))

@@ -2,8 +2,10 @@ from datetime import datetime, time
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.utils import timezone
 
+from portfolios.access import is_guest
 from portfolios.forms.dates import DayField
 from portfolios.forms.numbers import PercentField
 from portfolios.forms.picker import OffersSeries, SeriesField
@@ -17,6 +19,8 @@ class ChoosesYardsticks(OffersSeries, forms.ModelForm):
 
     benchmark = SeriesField(INVESTABLE, required=False)
     risk_free = SeriesField(RISK_FREE, label="Risk-free rate", required=False)
+
+    stores = True
 
     MEANINGS = {
         "benchmark": "The market to measure against.",
@@ -32,7 +36,9 @@ class ChoosesYardsticks(OffersSeries, forms.ModelForm):
         site = SiteDefaults.current()
         for name, meaning in self.MEANINGS.items():
             fallback = self.WITH_NONE[name]
-            if not isinstance(self.instance, User) and (own := getattr(self.user, name)):
+            if self.within and is_guest(self.user, self.within):
+                fallback = "If empty, the owner's default, or else the site's."
+            elif not isinstance(self.instance, User) and (own := getattr(self.user, name)):
                 fallback = f"If empty, your default: {own}."
             elif default := getattr(site, name):
                 fallback = f"If empty, the site default: {default}."
@@ -54,6 +60,14 @@ class PreferencesForm(ChoosesYardsticks):
     class Meta:
         model = User
         fields = PREFERENCES
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["review_email"].help_text = (
+            "At most one a day, and only when something new needs attention on your dashboard."
+            if settings.SITE_URL
+            else "None is sent until whoever runs this site sets BETALINE_SITE_URL."
+        )
 
 
 class TokenForm(forms.Form):

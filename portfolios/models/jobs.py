@@ -1,3 +1,4 @@
+import json
 import uuid
 
 from django.conf import settings
@@ -45,4 +46,4 @@ class Job(models.Model):
     @property
     def result(self) -> object:
         """What a job has left for an API client, beside its arguments."""
-        return self.arguments.get("result")
+        return json.loads(self.arguments.get("result", "null"))

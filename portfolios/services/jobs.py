@@ -6,7 +6,7 @@ of life: it needs neither Redis nor a write to the database, and it ends when th
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
@@ -16,12 +16,13 @@ from uuid import UUID
 from django.conf import settings
 from django.core.cache import cache
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import Error, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from portfolios import locks
+from portfolios.database import is_unavailable
 from portfolios.models import Job, User
 from portfolios.refusal import Unanswerable
 
@@ -30,7 +31,8 @@ KEPT_FOR = timedelta(days=7)
 INTERRUPTED = f"It was interrupted {MOST_ATTEMPTS} times, and is not tried again."
 BROKEN = "Something went wrong. The details are in the server’s log."
 
-Report = Callable[..., None]
+# Takes the fraction that is done, and what is happening now.
+Report = Callable[[float, str], None]
 log = logging.getLogger(__name__)
 
 
@@ -40,8 +42,7 @@ class JobFailed(Exception):
 
 @dataclass(frozen=True)
 class Progress:
-    done: int = 0
-    total: int = 0
+    fraction: float = 0
     step: str = ""
 
 
@@ -57,6 +58,13 @@ def enqueue(
     )
     transaction.on_commit(partial(announce, job.pk))
     return job
+
+
+def warm_later(*, series_ids: Iterable[int] = (), portfolio_ids: Iterable[int] = ()) -> None:
+    """Have the histories that depend on these computed before anyone asks."""
+    series, portfolios = sorted(series_ids), sorted(portfolio_ids)
+    if series or portfolios:
+        enqueue("warm", title="Prepare histories", series_ids=series, portfolio_ids=portfolios)
 
 
 def announce(pk: UUID) -> None:
@@ -90,9 +98,10 @@ def run_job(pk: UUID) -> bool:
         if not (held and waiting().filter(pk=pk).update(attempts=F("attempts") + 1, **claim)):
             return False
         if job := Job.objects.filter(pk=pk).first():
+            log.info("Job %s (%s) started", job.name, pk)
             try:
                 _finish(job, *_perform(job))
-            except (OperationalError, InterfaceError) as error:
+            except Error as error:
                 # Left as running without its lock, which the next sweep takes for a death.
                 log.warning("Job %s (%s) lost the database: %s", job.name, pk, error)
     return True
@@ -113,8 +122,8 @@ def sweep() -> None:
 
 
 def _perform(job: Job) -> tuple[str, str]:
-    def report(done: int = 0, total: int = 0, step: str = "") -> None:
-        cache.set(_progress_key(job), (done, total, str(step)), 3600)
+    def report(fraction: float, step: str) -> None:
+        cache.set(_progress_key(job), (fraction, step), 3600)
 
     try:
         function = import_string(settings.JOBS[job.name])
@@ -123,9 +132,9 @@ def _perform(job: Job) -> tuple[str, str]:
         return Job.State.FAILED, str(error)
     except ValidationError as error:
         return Job.State.FAILED, " ".join(error.messages)
-    except (OperationalError, InterfaceError):
-        raise
-    except Exception:
+    except Exception as error:
+        if is_unavailable(error):
+            raise
         log.exception("Job %s (%s) broke", job.name, job.pk)
         return Job.State.FAILED, BROKEN
 
@@ -133,7 +142,7 @@ def _perform(job: Job) -> tuple[str, str]:
 def _finish(job: Job, state: str, outcome: str) -> None:
     text = outcome.replace("\0", "")
     if _this_attempt(job).update(state=state, outcome=text, finished_at=timezone.now()):
-        log.info("Job %s (%s): %s", job.name, job.pk, state)
+        log.info("Job %s (%s) %s", job.name, job.pk, state)
         locks.discard(_lock_name(job.pk))
 
 

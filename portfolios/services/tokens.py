@@ -7,13 +7,14 @@ from django.core.exceptions import ValidationError
 from django.db import DatabaseError
 from django.utils import timezone
 
+from portfolios.database import without_waiting
 from portfolios.models import ApiToken, User
 
 # Recording every use would make each read a write.
 USE_RECORDED_EVERY = timedelta(hours=1)
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     # The secret has 256 random bits, so it needs no salt or slow hash. Leaving the site's
     # secret key out lets tokens survive a move to another machine.
     return hashlib.sha256(secret.encode()).hexdigest()
@@ -27,7 +28,7 @@ def create_token(
     token = ApiToken(
         user=user,
         name=name,
-        digest=_digest(secret),
+        digest=digest_of(secret),
         prefix=secret[:8],
         read_only=read_only,
         expires_at=expires_at,
@@ -45,11 +46,11 @@ def revoke_token(token: ApiToken) -> None:
 
 def use_token(secret: str) -> ApiToken | None:
     """The live token with this secret, if there is one."""
-    token = ApiToken.objects.select_related("user").filter(digest=_digest(secret)).first()
+    token = ApiToken.objects.select_related("user").filter(digest=digest_of(secret)).first()
     if token is None or token.expired or not token.user.is_active:
         return None
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > USE_RECORDED_EVERY:
-        with suppress(DatabaseError):
+        with suppress(DatabaseError), without_waiting():
             ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
     return token

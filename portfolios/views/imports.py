@@ -11,6 +11,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.text import slugify
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -67,8 +68,12 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
     pending = get_object_or_404(uploads.uploads_of(user).select_related("aim"), pk=pk)
     if pending.outcome is not None:
         return (statement_result if pending.is_statement else _result_page)(request, pending)
+    if job := uploads.job_for(pending):
+        return redirect(job)
     if request.method == "POST":
         _remember(request, pending)
+        if request.POST.get("do") == "confirm" and uploads.is_large(pending):
+            return _confirm_later(request, pending)
     pending.shared &= keeps_catalog(user)
     try:
         return (statement_page if pending.is_statement else _series_page)(request, pending)
@@ -162,16 +167,20 @@ def _confirm(request: HttpRequest, pending: Upload, shown: Preview) -> str:
     except ValidationError as error:
         return " ".join(error.messages)
     if pending.next_url:
-        messages.success(request, f"{pending} is imported: {_tally(pending)}.")
+        messages.success(request, f"{pending} is imported: {uploads.tally(pending)}.")
     return ""
 
 
-def _tally(done: Upload) -> str:
-    counts = Counter(
-        "created" if one["created"] else "updated" if one["changed"] else "already up to date"
-        for one in done.outcome or ()
-    )
-    return ", ".join(f"{count:,} series {what}" for what, count in counts.items())
+def _confirm_later(request: HttpRequest, pending: Upload) -> HttpResponse:
+    previewed = slugify(request.POST.get("previewed", ""))[:200]
+    back = pending.get_absolute_url()
+    try:
+        return redirect(
+            uploads.import_later(pending, "import_previewed", back, previewed=previewed)
+        )
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect(back)
 
 
 def _draft(request: HttpRequest) -> Upload:
@@ -247,7 +256,7 @@ def _result_page(request: HttpRequest, done: Upload) -> HttpResponse:
     lines = [{**one, "series": stored[one["series"]]} for one in outcome if one["series"] in stored]
     context = {
         "upload": done,
-        "tally": _tally(done),
+        "tally": uploads.tally(done),
         "lines": lines,
         "investable": any(series.role == Role.FUND for series in stored.values()),
         "undoable": undoable_imports(done.user).filter(batch=done.pk).exists(),

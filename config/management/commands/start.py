@@ -7,17 +7,19 @@ from typing import Any
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
-from django.db import connections
+from django.db import OperationalError, connection, connections
 from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
-from portfolios.models import User
+from config.backup.upgrades import copy_before_migrating
+from config.static_files import collect_static_files
+from portfolios import locks
 from portfolios.demo.catalog import add_demo
+from portfolios.models import User
 
 ANY_ADDRESS = ("0.0.0.0", "::")
-# Parts of the plotly package that pages do not use.
-UNUSED_STATIC = ["datasets", "widgetbundle.js"]
+THREADS = 8
 
 
 class Command(BaseCommand):
@@ -28,26 +30,39 @@ class Command(BaseCommand):
             "--demo", action="store_true", help="add simulated funds and portfolios"
         )
         parser.add_argument("--bind", default="127.0.0.1:8000", metavar="HOST:PORT")
-
-    def handle(self, *args: Any, demo: bool, bind: str, **options: Any) -> None:
-        host, address, port = free_address(bind)
-        call_command("migrate", interactive=False, verbosity=0)
-        call_command(
-            "collectstatic",
-            interactive=False,
-            clear=True,
-            verbosity=0,
-            ignore_patterns=UNUSED_STATIC,
+        parser.add_argument(
+            "--workers", type=int, default=1, metavar="N", help="how many web processes serve"
         )
+
+    def handle(self, *args: Any, demo: bool, bind: str, workers: int, **options: Any) -> None:
+        if workers < 1:
+            raise CommandError("--workers must be at least 1.")
+        if workers > 1 and not settings.REDIS_URL:
+            raise CommandError(
+                "More than one web process needs REDIS_URL, through which they share the limits "
+                "on signing in and the progress of jobs."
+            )
+        host, address, port = free_address(bind)
+        check_database(workers)
+        # Several servers may start on one database at once.
+        with locks.exclusive("start", wait=True):
+            self.prepare(demo)
+        if address in ANY_ADDRESS:
+            self.say("To be reached by name or from elsewhere, set BETALINE_ALLOWED_HOSTS.")
+            host = "localhost"
+        if settings.REDIS_URL:
+            self.say("REDIS_URL is set, so jobs wait for the `worker` command.")
+        self.say(f"Betaline is at http://{host}:{port}/ (Ctrl+C stops it)")
+        serve(host, address, port, workers)
+
+    def prepare(self, demo: bool) -> None:
+        copy_before_migrating(self.say)
+        call_command("migrate", interactive=False, verbosity=0)
+        collect_static_files()
         administrator = self.administrator()
         if demo:
             add_demo(administrator)
             self.say(f"The simulated portfolios belong to {administrator.username}.")
-        if address in ANY_ADDRESS:
-            self.say("To be reached by name or from elsewhere, set BETALINE_ALLOWED_HOSTS.")
-            host = "localhost"
-        self.say(f"Betaline is at http://{host}:{port}/ (Ctrl+C stops it)")
-        serve(host, address, port)
 
     def administrator(self) -> User:
         if existing := User.objects.filter(is_superuser=True).order_by("id").first():
@@ -83,7 +98,29 @@ def free_address(bind: str) -> tuple[str, str, int]:
     return host, str(place[0]), int(port)
 
 
-def serve(host: str, address: str, port: int) -> None:
+def check_database(workers: int) -> None:
+    """That it answers, and has a connection for each thread: too few would only show under load."""
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise CommandError(f"Cannot reach the database: {error}") from None
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT current_setting('max_connections')::int"
+            " - current_setting('superuser_reserved_connections')::int"
+        )
+        (allowed,) = cursor.fetchone()
+    # The jobs need theirs too, whether they run here or in a worker.
+    if (needed := workers * THREADS + settings.JOB_CONCURRENCY + 1) > allowed:
+        raise CommandError(
+            f"With --workers {workers} the site needs up to {needed} connections, and PostgreSQL "
+            f"allows {allowed}. Lower --workers, or raise its max_connections."
+        )
+
+
+def serve(host: str, address: str, port: int, workers: int) -> None:
     # A worker inherits these settings where it is forked, and reads them anew where it is not.
     settings.ALLOWED_HOSTS.append(host)
     settings.WHITENOISE_USE_FINDERS = False
@@ -95,7 +132,8 @@ def serve(host: str, address: str, port: int) -> None:
         address=address,
         port=port,
         interface=Interfaces.WSGI,
-        blocking_threads=8,
+        workers=workers,
+        blocking_threads=THREADS,
         websockets=False,
         respawn_failed_workers=True,
         workers_kill_timeout=5,

@@ -192,6 +192,7 @@ def test_preferences_change_and_the_account_does_not(api, user):
         api.put(ME, {**wanted, "is_staff": True, "username": "x", "email": "x"}).status_code == 200
     )
     account = {"id": user.pk, "username": "owner", "email": "owner@example.com", "is_staff": False}
+    account |= {"income_tax_rate": None, "gains_tax_rate": None, "review_email": False}
     assert api.get(ME).json() == account | wanted
     assert api.patch(ME, {"risk_free": index.pk}).json() == {
         "risk_free": ["Index is not a risk-free rate."]
