@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from analytics.views.calculator import calculator_page
 from analytics.views.costs import CostsPage
@@ -40,4 +40,5 @@ urlpatterns = [
         for tab, page in TABS.items()
     ),
     path("calculator/", calculator_page, name="calculator"),
+    path("shared/", include("analytics.views.links")),
 ]

@@ -14,6 +14,9 @@ from portfolios.views import (
 urlpatterns = [
     path("", include("portfolios.views.imports")),
     path("", include("portfolios.views.assets")),
+    path("", include("portfolios.views.feeds")),
+    path("", include("portfolios.views.sharing")),
+    path("", include("portfolios.views.account_data")),
     path("", include("portfolios.views.jobs")),
     # These two stand in for allauth's routes of the same address and name.
     path("accounts/login/", accounts.SignIn.as_view(), name="account_login"),
@@ -29,6 +32,7 @@ urlpatterns = [
     path("series/<int:pk>/data/", series_data.series_data, name="series-data"),
     path("series/<int:pk>/data/delete/", series_data.series_clear, name="series-clear"),
     path("portfolios/new/", portfolios.portfolio_new, name="portfolio-new"),
+    path("portfolios/<int:pk>/weights/", portfolios.portfolio_weights, name="portfolio-weights"),
     path("portfolios/<int:pk>/edit/", portfolios.portfolio_edit, name="portfolio-edit"),
     path("portfolios/<int:pk>/delete/", portfolios.portfolio_delete, name="portfolio-delete"),
     path("portfolios/<int:pk>/transactions/", transactions.transactions, name="transactions"),

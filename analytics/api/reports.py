@@ -15,8 +15,8 @@ from rest_framework.response import Response
 from analytics.api.queries import ReportQuery
 from analytics.api.shapes import as_json, as_table, schema_of
 from analytics.reports.caching import digest, report_key
-from analytics.reports.study import Study, study_of
-from analytics.subjects import find_subject
+from analytics.reports.study import Study
+from analytics.subjects import as_portfolio, find_subject, study_asked
 from portfolios.access import signed_in
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
@@ -96,8 +96,9 @@ def _view(report: Report, noun: str) -> type[OffersTables]:
         )
         def get(self, request: Request, pk: int) -> Response:
             subject = find_subject(signed_in(request), noun, pk)
-            query = report.query(data=request.query_params, context={"request": request})
-            study = study_of(signed_in(request), subject, query.options())
+            context = {"request": request, "within": as_portfolio(subject)}
+            query = report.query(data=request.query_params, context=context)
+            study = study_asked(signed_in(request), subject, query.options())
             extras = query.extras()
             return answer(
                 request,

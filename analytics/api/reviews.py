@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
@@ -15,7 +14,7 @@ from analytics.reports.options import Options
 from analytics.reports.review import Review, review
 from analytics.reports.study import studies_of, study_of
 from analytics.subjects import find_subject
-from portfolios.access import editable_portfolios, signed_in, visible_portfolios
+from portfolios.access import Access, find_portfolio, signed_in, visible_portfolios
 from portfolios.api.tables import JSON, OffersTables
 from portfolios.services.reviews import mark_reviewed
 
@@ -42,7 +41,7 @@ class ReviewView(OffersTables):
     )
     def post(self, request: Request, pk: int) -> Response:
         user = signed_in(request)
-        portfolio = get_object_or_404(editable_portfolios(user), pk=pk)
+        portfolio = find_portfolio(user, pk, Access.EDITOR)
         mark_reviewed(portfolio)
         return Response(as_json(review(study_of(user, portfolio, Options()))))
 

@@ -12,16 +12,16 @@ from analytics.api.reports import SUMMARY, answer, replies, table_parameter
 from analytics.core.construction import UnreachableTarget
 from analytics.reports import proposals
 from analytics.reports.proposals import MOST_ADDED, PARAMETERS, TARGETS, Method, Proposal
-from analytics.reports.study import Study, study_of
+from analytics.reports.study import Study
 from analytics.reports.what_if import WhatIf, save_what_if, what_if, what_if_key
-from analytics.subjects import find_subject
-from portfolios.access import signed_in
+from analytics.subjects import study_asked
+from portfolios.access import find_portfolio, signed_in
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField
 from portfolios.api.parsers import JsonParser
 from portfolios.api.portfolios import PortfolioSerializer
 from portfolios.api.tables import JSON, OffersTables
-from portfolios.models import Series
+from portfolios.models import Portfolio, Series
 from portfolios.models.fields import INVESTABLE, validate_target_beta
 from portfolios.services.portfolios import MAX_HOLDINGS
 
@@ -112,7 +112,8 @@ class WhatIfView(OffersTables):
         responses=replies(WhatIf) | REFUSAL,
     )
     def get(self, request: Request, pk: int) -> Response:
-        study, extras = self._asked(pk, WhatIfQuery, request.query_params)
+        portfolio = find_portfolio(signed_in(request), pk)
+        study, extras = self._asked(portfolio, WhatIfQuery, request.query_params)
         proposal = Proposal(**extras)
         key, title = what_if_key(study, proposal), f"{study.subject.name} what-if"
         return answer(request, key, lambda: what_if(study, proposal), TABLES, title)
@@ -123,20 +124,23 @@ class WhatIfView(OffersTables):
         responses={(201, JSON): PortfolioSerializer} | REFUSAL,
     )
     def post(self, request: Request, pk: int) -> Response:
+        portfolio = find_portfolio(signed_in(request), pk)
         given = request.data
         if isinstance(given, dict):
             # So that a POST to the address of a GET saves what that GET gave.
             given = {name: text for name, text in request.query_params.items() if text} | given
-        study, extras = self._asked(pk, WhatIfToSaveSerializer, given)
+        study, extras = self._asked(portfolio, WhatIfToSaveSerializer, given)
         name = extras.pop("name")
         saved = save_what_if(signed_in(request), study, what_if(study, Proposal(**extras)), name)
-        return Response(PortfolioSerializer(saved).data, status.HTTP_201_CREATED)
+        reply = PortfolioSerializer(saved, context={"request": request})
+        return Response(reply.data, status.HTTP_201_CREATED)
 
-    def _asked(self, pk: int, shape: type[WhatIfQuery], given: Any) -> tuple[Study, dict[str, Any]]:
+    def _asked(
+        self, portfolio: Portfolio, shape: type[WhatIfQuery], given: Any
+    ) -> tuple[Study, dict[str, Any]]:
         user = signed_in(self.request)
-        portfolio = find_subject(user, "portfolio", pk)
-        query = shape(data=given, context={"request": self.request})
-        return study_of(user, portfolio, query.options()), query.extras()
+        query = shape(data=given, context={"request": self.request, "within": portfolio})
+        return study_asked(user, portfolio, query.options()), query.extras()
 
     def handle_exception(self, error: Exception) -> Response:
         if isinstance(error, UnreachableTarget):

@@ -1,15 +1,26 @@
 import numpy as np
 
 from analytics.charts import marks
-from analytics.charts.marks import EDGE, GAIN, MONEY, MUTED, Chart, axis, line
+from analytics.charts.marks import EDGE, GAIN, MONEY, MUTED, SIGNED_PERCENT, Chart, axis, line
 from analytics.reports.performance import DailyValues
+from portfolios.periods import Ints
 
 MOST_POINTS = 1500
 
 
-def value_chart(points: DailyValues) -> Chart:
+def _thinned(points: DailyValues) -> Ints:
     last = points.date.size - 1
-    shown = np.unique(np.linspace(0, last, min(last + 1, MOST_POINTS)).round().astype(int))
+    return np.unique(np.linspace(0, last, min(last + 1, MOST_POINTS)).round().astype(int))
+
+
+def return_chart(points: DailyValues) -> Chart:
+    shown = _thinned(points)
+    curve = line("Time-weighted return", points.date[shown], points.twr[shown], SIGNED_PERCENT)
+    return marks.over_time([curve], yaxis=axis(form=".1~%"))
+
+
+def value_chart(points: DailyValues) -> Chart:
+    shown = _thinned(points)
     curves = [
         ("Value", points.value, marks.ACCENT, None),
         ("In the benchmark", points.benchmark_value, MUTED, None),

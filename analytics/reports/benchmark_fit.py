@@ -92,12 +92,10 @@ class _Search(Study):
     @cached_property
     def candidates(self) -> dict[Series, list[Series] | Unanswerable]:
         """Each with the series that it takes to use it, or why it cannot be used."""
-        named = [
-            self.chosen_benchmark and self.chosen_benchmark.pk,
-            self.usual and self.usual.benchmark,
-        ]
-        wanted = Q(role=Role.BENCHMARK) | Q(pk__in=list(filter(None, named)))
+        wanted = Q(role=Role.BENCHMARK) | Q(pk=self.usual and self.usual.benchmark)
         series = visible_series(self.source.market.user).filter(wanted)
+        if self.chosen_benchmark:  # which for a shared portfolio may be private to its owner
+            series |= Series.objects.get_queryset().filter(pk=self.chosen_benchmark.pk)
         return {one: self._needs(one) for one in series if one != self.subject}
 
     def _needs(self, benchmark: Series) -> list[Series] | Unanswerable:

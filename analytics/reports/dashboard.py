@@ -1,6 +1,6 @@
 """All of a user's portfolios at a glance, and what needs their attention."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,9 @@ from analytics.reports.history import History, histories
 from analytics.reports.options import Options
 from analytics.reports.performance import Performance, performance
 from analytics.reports.review import Finding, day_in_words, review
-from analytics.reports.study import Study, Subject, studies_of
-from portfolios.access import visible_portfolios
-from portfolios.models import Series, User
+from analytics.reports.study import Study, studies_of
+from portfolios.access import Access, Grants, can_open, owned_portfolios, visible_portfolios
+from portfolios.models import Portfolio, Series, User
 from portfolios.periods import Frequency, as_days, coarsest, period_number
 from portfolios.refusal import Unanswerable
 
@@ -25,7 +25,8 @@ GRACE_DAYS = 15
 
 @dataclass(frozen=True)
 class Line:
-    portfolio: Subject
+    portfolio: Portfolio
+    access: Access
     report: Analysis | None
     history: History | None
     money: Performance | None
@@ -37,34 +38,50 @@ class Dashboard:
     lines: list[Line]
     findings: list[Finding]
 
+    @property
+    def editable(self) -> set[int]:
+        return {line.portfolio.pk for line in self.lines if line.access.edits}
+
 
 def dashboard(user: User) -> Dashboard:
-    studies = studies_of(user, list(visible_portfolios(user)), Options())
+    """The user's own portfolios, then those that are shared with them."""
+    return _survey(user, sorted(visible_portfolios(user), key=lambda one: one.owner_id != user.pk))
+
+
+def _survey(user: User, chosen: Iterable[Portfolio]) -> Dashboard:
+    portfolios, grants = list(chosen), Grants(user)
+    studies = studies_of(user, portfolios, Options())
     lines, found = [], []
-    in_use: dict[int, Series] = {}
-    for study, past in zip(studies, histories(studies), strict=True):
+    in_use: dict[Series, Portfolio] = {}
+    for portfolio, study, past in zip(portfolios, studies, histories(studies), strict=True):
+        access = grants.to(portfolio)
         report, money = attempt(analysis, study), attempt(performance, study)
         refusal = report if isinstance(report, Unanswerable) else None
         lines.append(
-            Line(study.subject, answered(report), answered(past), answered(money), refusal)
+            Line(portfolio, access, answered(report), answered(past), answered(money), refusal)
         )
-        in_use |= {one.pk: one for one in _still_needed(study, answered(money))}
-        found += review(study).findings
-    stale = sorted(filter(is_stale, in_use.values()), key=str)
-    return Dashboard(lines, [*found, *map(_stale_finding, stale)])
+        in_use |= dict.fromkeys(_still_needed(study, answered(money)), portfolio)
+        # A viewer could never clear a review that is due.
+        found += [one for one in review(study).findings if access.edits or one.code != "review_due"]
+    stale = sorted(filter(is_stale, in_use), key=str)
+    return Dashboard(lines, [*found, *(_stale_finding(user, one, in_use[one]) for one in stale)])
 
 
 def findings_for(user: User) -> list[Finding]:
-    """All that needs a user's attention: portfolio by portfolio, then the stale data."""
-    return dashboard(user).findings
+    """All that needs a user's attention: portfolio by portfolio, then the stale data.
+
+    Only in their own portfolios: this is mailed, and an owner cannot revoke a mail.
+    """
+    return _survey(user, owned_portfolios(user)).findings
 
 
-def _stale_finding(series: Series) -> Finding:
+def _stale_finding(user: User, series: Series, used_by: Portfolio) -> Finding:
     assert series.last_date
     message = f"{series.name} has no data after {day_in_words(series.last_date)}."
-    return Finding(
-        "stale_data", None, series.name, message, reverse("series-data", args=[series.pk])
-    )
+    url = reverse("series-data", args=[series.pk])
+    if not can_open(user, series):
+        message, url = f"{message} Only {used_by.owner} can update it.", used_by.get_absolute_url()
+    return Finding("stale_data", None, series.name, message, url)
 
 
 def _still_needed(study: Study, money: Performance | None) -> Iterator[Series]:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 import numpy as np
+from django.core.exceptions import ValidationError
 
 from analytics.core import construction
 from analytics.core.assessment import weak_fit
@@ -16,7 +17,7 @@ from analytics.reports.mixes import Mixes
 from analytics.reports.proposals import CORE_WEIGHT, TARGETS, Method, Proposal
 from analytics.reports.stakes import trade
 from analytics.reports.study import Study
-from portfolios.access import visible_series
+from portfolios.access import can_open, visible_series
 from portfolios.display import listed, number, percent
 from portfolios.models import Holding, Portfolio, User
 from portfolios.notes import Note
@@ -105,6 +106,14 @@ def save_what_if(user: User, study: Study, report: WhatIf, name: str) -> Portfol
     )
     weights = {one.fund: one.proposed_weight for one in report.holdings if one.proposed_weight}
     funds = visible_series(user).in_bulk(weights)
+    private = [one.name for one in report.holdings if one.fund in weights.keys() - funds.keys()]
+    private += [
+        one.name for one in (study.benchmark, study.risk_free) if one and not can_open(user, one)
+    ]
+    if private:
+        raise ValidationError(
+            f"Your copy cannot use what is private to this portfolio's owner: {listed(private)}."
+        )
     return save_portfolio(
         portfolio, [Holding(fund=funds[pk], weight=weights[pk]) for pk in weights]
     )

@@ -43,7 +43,9 @@ def chart(drawing: Chart, label: str, size: str = "") -> str:
 
 @register.simple_tag(takes_context=True)
 def downloads(context: template.Context, report: str, table: str = "", more: str = "") -> str:
-    """Links to one of a report's tables, with the page's options."""
+    """Links to one of a report's tables, with the page's options. The API needs an account."""
+    if context.get("link"):
+        return ""
     address = reverse(f"api-{context['noun']}-{report}", args=[context["subject"].pk])
     query = [context["study"].options.api_query(), more, table and f"table={table}"]
     return download_links(address, "&".join(filter(None, query)))

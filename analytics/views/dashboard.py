@@ -1,11 +1,11 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from analytics.reports.dashboard import dashboard
 from analytics.reports.review import day_in_words
-from portfolios.access import editable_portfolios, signed_in, visible_series
+from portfolios.access import Access, find_portfolio, signed_in, visible_series
 from portfolios.services.reviews import due_on, mark_reviewed
 
 
@@ -18,7 +18,7 @@ def dashboard_page(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def mark_reviewed_page(request: HttpRequest, pk: int) -> HttpResponse:
-    portfolio = get_object_or_404(editable_portfolios(signed_in(request)), pk=pk)
+    portfolio = find_portfolio(signed_in(request), pk, Access.EDITOR)
     mark_reviewed(portfolio)
     upcoming = f" The next is due on {day_in_words(day)}." if (day := due_on(portfolio)) else ""
     messages.success(request, f"The review of {portfolio.name} is recorded.{upcoming}")

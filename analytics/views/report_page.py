@@ -7,11 +7,12 @@ from django.views.generic import TemplateView
 from django_htmx.http import push_url
 
 from analytics.forms import ReportBar
-from analytics.reports.study import Study, study_of
-from analytics.subjects import find_subject
+from analytics.reports.study import Study, Subject
+from analytics.subjects import as_portfolio, find_subject, study_asked
 from portfolios.access import can_edit, signed_in
-from portfolios.models import Series
+from portfolios.models import Series, User
 from portfolios.refusal import Unanswerable
+from portfolios.views.portfolio_frame import frame_of
 
 
 class ReportPage(TemplateView):
@@ -28,11 +29,16 @@ class ReportPage(TemplateView):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         user = signed_in(request)
         subject = find_subject(user, self.noun, kwargs["pk"])
-        bar = self.bar_class(request.GET, user=user)
-        context = self.get_context_data(noun=self.noun, subject=subject, bar=bar)
-        context["editable"] = can_edit(user, subject) if isinstance(subject, Series) else True
+        if isinstance(subject, Series):
+            return self.show(user, subject, {"editable": can_edit(user, subject)})
+        return self.show(user, subject, frame_of(user, subject))
+
+    def show(self, user: User, subject: Subject, frame: dict[str, Any]) -> HttpResponse:
+        request = self.request
+        bar = self.bar_class(request.GET, user=user, within=as_portfolio(subject))
+        context = self.get_context_data(noun=self.noun, subject=subject, bar=bar, **frame)
         if bar.is_valid() and bar.options:
-            context["study"] = study = study_of(user, subject, bar.options)
+            context["study"] = study = study_asked(user, subject, bar.options)
             bar.show_defaults(study)
             try:
                 context |= self.reports(study, bar)

@@ -13,7 +13,7 @@ from analytics.forms import ReportBar
 from analytics.reports import proposals
 from analytics.reports.proposals import MOST_ADDED, PARAMETERS, Method, Proposal
 from analytics.reports.what_if import Reweighting
-from portfolios.access import visible_series
+from portfolios.access import nameable_series
 from portfolios.display import plain
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import SeriesField, offered_series
@@ -51,8 +51,8 @@ class WhatIfBar(ReportBar):
     data: QueryDict
     proposal = Proposal()
 
-    def __init__(self, data: QueryDict, *, user: User) -> None:
-        super().__init__(data.copy(), user=user)
+    def __init__(self, data: QueryDict, *, user: User, within: Portfolio | None = None) -> None:
+        super().__init__(data.copy(), user=user, within=within)
         asked = self.data.get("method", "")
         self.chosen = Method(asked) if asked in METHODS else Method.TARGET_BETA
         for name in {"target", "core", "core_weight"} - set(PARAMETERS[self.chosen]):
@@ -65,17 +65,17 @@ class WhatIfBar(ReportBar):
     def _offer_additions(self) -> None:
         typed = (self.data.pop(f"add-{n}", [""])[-1].strip() for n in range(MOST_ADDED))
         texts = list(filter(None, typed))
-        lookup = offered_series(self.user, INVESTABLE)
+        lookup = offered_series(self.user, INVESTABLE, self.within)
         lookup.learn(texts)
         for n, text in enumerate([*texts, ""][:MOST_ADDED]):
             field = SeriesField(INVESTABLE, label="Added fund" if text else "Add a fund")
             field.required = False
-            field.offer(self.user, lookup)
+            field.offer(self.user, lookup, self.within)
             self.fields[f"add-{n}"], self.data[f"add-{n}"] = field, text
 
     def _read_weights(self) -> None:
         ids = {name: int(found[1]) for name in self.data if (found := _WEIGHT.fullmatch(name))}
-        funds = visible_series(self.user).investable().in_bulk(ids.values())
+        funds = nameable_series(self.user, self.within).investable().in_bulk(ids.values())
         for name, pk in ids.items():
             self._weighed[name] = fund = funds.get(pk)
             self._weight_field(name, fund.name if fund else "Unknown fund")

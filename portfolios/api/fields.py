@@ -11,7 +11,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.relations import RelatedField
 
-from portfolios.access import signed_in, visible_series
+from portfolios.access import check_storable, nameable_series, signed_in
 from portfolios.currencies import currency_code
 from portfolios.models import Role, Series
 from portfolios.models.fields import NOT_FOUND
@@ -85,6 +85,7 @@ class VisibleSeriesField(RelatedField):
     """The id of a series that the user may see, in one of these roles. Gives the Series.
 
     Needs the request in the serializer's context. Someone else's id reads like an unknown one.
+    The context may name a portfolio that it is `within`, and say that it `stores` the series there.
     """
 
     def __init__(self, *, roles: tuple[str, ...], **options: Any) -> None:
@@ -93,7 +94,7 @@ class VisibleSeriesField(RelatedField):
         super().__init__(**options)
 
     def get_queryset(self) -> Any:
-        return visible_series(signed_in(self.context["request"]))
+        return nameable_series(signed_in(self.context["request"]), self.context.get("within"))
 
     def preload(self, given: list[Any]) -> None:
         """Fetch in one query every series that the rows of a list will ask for."""
@@ -113,6 +114,8 @@ class VisibleSeriesField(RelatedField):
         if series.role not in self.roles:
             wanted = " or ".join(f"a {Role(role).label.lower()}" for role in self.roles)
             raise serializers.ValidationError(f"{series.name} is not {wanted}.", code="role")
+        if self.context.get("stores") and (portfolio := self.context.get("within")):
+            check_storable(portfolio, series)
         return series
 
     def use_pk_only_optimization(self) -> bool:

@@ -1,18 +1,26 @@
+from functools import cached_property
 from typing import Any
 
 from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-from rest_framework.permissions import SAFE_METHODS
 from rest_framework.viewsets import ModelViewSet
 
-from portfolios import access
+from portfolios.access import (
+    Access,
+    Grants,
+    check_clearable,
+    find_portfolio,
+    signed_in,
+    visible_portfolios,
+)
 from portfolios.api.errors import by_position
 from portfolios.api.fields import CurrencyCodeField, FiniteFloatField, VisibleSeriesField
 from portfolios.api.filters import PortfolioFilter
 from portfolios.api.parsers import JsonParser
 from portfolios.currencies import major_unit
 from portfolios.errors import BadRows
-from portfolios.models import Holding, Portfolio
+from portfolios.models import Holding, Portfolio, Series
 from portfolios.models.fields import INVESTABLE, RISK_FREE
 from portfolios.services.portfolios import MAX_HOLDINGS, delete_portfolio, save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
@@ -44,6 +52,8 @@ class HoldingSerializer(serializers.Serializer):
 
 
 class PortfolioSerializer(serializers.ModelSerializer):
+    owner = serializers.CharField(source="owner.username", read_only=True)
+    access = serializers.SerializerMethodField(help_text="What you are to it.")
     currency = CurrencyCodeField(required=False, help_text="Yours unless given.")
     benchmark = VisibleSeriesField(
         roles=INVESTABLE, required=False, allow_null=True, help_text="A benchmark's or fund's id."
@@ -67,6 +77,8 @@ class PortfolioSerializer(serializers.ModelSerializer):
         fields = (
             "id",
             "name",
+            "owner",
+            "access",
             "kind",
             "currency",
             "benchmark",
@@ -78,8 +90,27 @@ class PortfolioSerializer(serializers.ModelSerializer):
             "created_at",
         )
 
+    @cached_property
+    def grants(self) -> Grants:
+        return Grants(signed_in(self.context["request"]))
+
+    @extend_schema_field(serializers.ChoiceField([one.value for one in Access]))
+    def get_access(self, portfolio: Portfolio) -> str:
+        return self.grants.to(portfolio).value
+
+    def validate_benchmark(self, chosen: Series | None) -> Series | None:
+        return self._yardstick("benchmark", chosen)
+
+    def validate_risk_free(self, chosen: Series | None) -> Series | None:
+        return self._yardstick("risk_free", chosen)
+
+    def _yardstick(self, field: str, chosen: Series | None) -> Series | None:
+        if self.instance and not chosen:
+            check_clearable(signed_in(self.context["request"]), self.instance, field)
+        return chosen
+
     def create(self, values: dict[str, Any]) -> Portfolio:
-        user = access.signed_in(self.context["request"])
+        user = signed_in(self.context["request"])
         return self.update(Portfolio(owner=user, currency=major_unit(user.currency)), values)
 
     def update(self, portfolio: Portfolio, values: dict[str, Any]) -> Portfolio:
@@ -92,22 +123,31 @@ class PortfolioSerializer(serializers.ModelSerializer):
             raise serializers.ValidationError({error.name: by_position(error.faults)}) from None
 
 
+NEEDS = {"PUT": Access.EDITOR, "PATCH": Access.EDITOR, "DELETE": Access.OWNER}
+
+
 class PortfolioViewSet(ModelViewSet):
-    """Your portfolios, each with its holdings."""
+    """Your portfolios and those shared with you, each with its holdings."""
 
     serializer_class = PortfolioSerializer
     filterset_class = PortfolioFilter
     filter_backends = [DjangoFilterBackend]
     parser_classes = [JsonParser]
     lookup_value_converter = "int"
+    within: Portfolio | None = None
 
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
             return Portfolio.objects.none()
-        user = access.signed_in(self.request)
-        if self.request.method in SAFE_METHODS:
-            return access.visible_portfolios(user).prefetch_related("holdings")
-        return access.editable_portfolios(user)
+        return visible_portfolios(signed_in(self.request)).prefetch_related("holdings")
+
+    def get_object(self) -> Portfolio:
+        need = NEEDS.get(self.request.method or "", Access.VIEWER)
+        self.within = find_portfolio(signed_in(self.request), self.kwargs["pk"], need)
+        return self.within
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {**super().get_serializer_context(), "within": self.within, "stores": True}
 
     def perform_destroy(self, portfolio: Portfolio) -> None:
         delete_portfolio(portfolio)

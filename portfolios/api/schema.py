@@ -33,9 +33,9 @@ class Schema(AutoSchema):
             ("401", True, RefusalSerializer, "No token, or an unknown, revoked or expired one."),
             (
                 "403",
-                writes,
+                writes or getattr(self.view, "owner_only", False),
                 RefusalSerializer,
-                "A read-only token, a missing CSRF token, or a write that only staff may make.",
+                "A read-only token, a missing CSRF token, or more than your access allows.",
             ),
             (
                 "404",

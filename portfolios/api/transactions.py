@@ -57,12 +57,17 @@ class LedgerView(GenericAPIView):
     serializer_class = TransactionSerializer
     parser_classes = [ExactJsonParser]
     queryset = Transaction.objects.none()  # tells the schema the model
+    within: Portfolio | None = None
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {**super().get_serializer_context(), "within": self.within, "stores": True}
 
     def ledger(self) -> Portfolio:
         reads = self.request.method in SAFE_METHODS
-        reached = access.visible_portfolios if reads else access.editable_portfolios
-        portfolios = reached(access.signed_in(self.request))
-        return get_object_or_404(portfolios, pk=self.kwargs["pk"], kind=Portfolio.Kind.LEDGER)
+        need = access.Access.VIEWER if reads else access.Access.EDITOR
+        user, pk = access.signed_in(self.request), self.kwargs["pk"]
+        self.within = access.find_portfolio(user, pk, need, kind=Portfolio.Kind.LEDGER)
+        return self.within
 
 
 class TransactionsView(OffersTables, ListModelMixin, LedgerView):

@@ -26,6 +26,9 @@ urlpatterns = [
     path("me/", MeView.as_view(), name="api-me"),
     path("", include("portfolios.api.imports")),
     path("", include("portfolios.api.assets")),
+    path("", include("portfolios.api.feeds")),
+    path("", include("portfolios.api.sharing")),
+    path("", include("portfolios.api.account_data")),
     path("", include("portfolios.api.jobs")),
     *router.urls,
     path(

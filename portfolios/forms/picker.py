@@ -11,8 +11,8 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 from django.urls import reverse
 
-from portfolios.access import visible_series
-from portfolios.models import Series, User
+from portfolios.access import check_storable, is_guest, nameable_series
+from portfolios.models import Portfolio, Series, User
 from portfolios.models.series import SeriesQuerySet
 
 _NUMBERED = re.compile(r"(?:.*#)?(\d{1,18})", re.ASCII | re.DOTALL)
@@ -78,8 +78,10 @@ class SeriesLookup:
         self.learn(text for one in series for text in (one.name, _numbered_name(one)))
 
 
-def offered_series(user: User, roles: Iterable[str]) -> SeriesLookup:
-    return SeriesLookup(visible_series(user).filter(role__in=roles))
+def offered_series(
+    user: User, roles: Iterable[str], within: Portfolio | None = None
+) -> SeriesLookup:
+    return SeriesLookup(nameable_series(user, within).filter(role__in=roles))
 
 
 class SeriesField(forms.CharField):
@@ -91,15 +93,19 @@ class SeriesField(forms.CharField):
     def __init__(self, roles: tuple[str, ...], *, placeholder: str = "", **options: Any) -> None:
         super().__init__(**options)
         self.roles = roles
+        self.stored_in: Portfolio | None = None
         self.lookup = SeriesLookup(Series.objects.get_queryset().none())
         self.widget.attrs.update(autocomplete="off", placeholder=placeholder or "Search by name")
 
-    def offer(self, user: User, lookup: SeriesLookup | None = None) -> None:
+    def offer(
+        self, user: User, lookup: SeriesLookup | None = None, within: Portfolio | None = None
+    ) -> None:
         """Fields that are given one lookup share its queries."""
-        self.lookup = lookup or offered_series(user, self.roles)
-        self.widget.attrs["data-picker"] = (
-            f"{reverse('series-search')}?roles={','.join(self.roles)}"
-        )
+        self.lookup = lookup or offered_series(user, self.roles, within)
+        address = f"{reverse('series-search')}?roles={','.join(self.roles)}"
+        if within and is_guest(user, within):
+            address += f"&portfolio={within.pk}"
+        self.widget.attrs["data-picker"] = address
 
     def prepare_value(self, value: Any) -> Any:
         text = f"#{value}" if isinstance(value, int) else value
@@ -114,6 +120,8 @@ class SeriesField(forms.CharField):
             return None
         found = self.lookup.find(text)
         if len(found) == 1:
+            if self.stored_in:
+                check_storable(self.stored_in, found[0])
             return found[0]
         if found:
             raise ValidationError(f"Several match. Type one of these: {self._listed(found)}")
@@ -129,11 +137,17 @@ class SeriesField(forms.CharField):
 
 
 class OffersSeries(forms.BaseForm):
-    """A form whose SeriesFields offer what its user may see."""
+    """A form whose SeriesFields offer what its user may see, in general or `within` a portfolio."""
 
-    def __init__(self, *args: Any, user: User, **options: Any) -> None:
+    # Whether what is chosen becomes part of that portfolio.
+    stores = False
+
+    def __init__(
+        self, *args: Any, user: User, within: Portfolio | None = None, **options: Any
+    ) -> None:
         super().__init__(*args, **options)
-        self.user = user
+        self.user, self.within = user, within
         for field in self.fields.values():
             if isinstance(field, SeriesField):
-                field.offer(user)
+                field.offer(user, within=within)
+                field.stored_in = within if self.stores else None

@@ -5,13 +5,14 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from portfolios.access import check_clearable
 from portfolios.forms.dates import DayField
 from portfolios.forms.lines import BLANK, Line, posted_lines, show_unchecked, unused_lines
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import SeriesField, offered_series
 from portfolios.forms.preferences import ChoosesYardsticks
 from portfolios.forms.refusals import refusals_on
-from portfolios.models import Holding, Portfolio, User
+from portfolios.models import Holding, Portfolio, Series, User
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
@@ -32,14 +33,27 @@ class SetsReview(forms.ModelForm):
         return self.cleaned_data["review_interval"] or self.instance.review_interval
 
 
-class PortfolioForm(ChoosesYardsticks, SetsReview):
+class SettingsForm(ChoosesYardsticks, SetsReview):
+    def clean_benchmark(self) -> Series | None:
+        return self._yardstick("benchmark")
+
+    def clean_risk_free(self) -> Series | None:
+        return self._yardstick("risk_free")
+
+    def _yardstick(self, field: str) -> Series | None:
+        if not (chosen := self.cleaned_data[field]):
+            check_clearable(self.user, self.instance, field)
+        return chosen
+
+
+class PortfolioForm(SettingsForm):
     class Meta:
         model = Portfolio
         fields = ("name", "currency", "rebalance", "benchmark", "risk_free", *REVIEW_FIELDS)
         labels = {"rebalance": "Rebalancing"}
 
 
-class LedgerForm(ChoosesYardsticks, SetsReview):
+class LedgerForm(SettingsForm):
     class Meta:
         model = Portfolio
         fields = ("name", "currency", "track_cash", "benchmark", "risk_free", *REVIEW_FIELDS)
@@ -68,10 +82,10 @@ class PortfolioEditor:
     def __init__(
         self, user: User, portfolio: Portfolio, data: QueryDict | None, holdings: list[Holding]
     ) -> None:
-        self.user = user
-        self.form = PortfolioForm(data, instance=portfolio, user=user)
+        self.user, self.portfolio = user, portfolio
+        self.form = PortfolioForm(data, instance=portfolio, user=user, within=portfolio)
         self.weight_errors: list[str] = []
-        self._lookup = offered_series(user, INVESTABLE)
+        self._lookup = offered_series(user, INVESTABLE, portfolio)
         self.blank = self._line(BLANK)
         if data is None:
             self._lookup.learn_names(holding.fund for holding in holdings)
@@ -92,7 +106,8 @@ class PortfolioEditor:
         line = HoldingLine(prefix=f"holdings-{number}", empty_permitted=True, **options)
         fund = line.fields["fund"]
         assert isinstance(fund, SeriesField)
-        fund.offer(self.user, self._lookup)
+        fund.offer(self.user, self._lookup, self.portfolio)
+        fund.stored_in = self.portfolio
         line.label_inputs()
         return line
 

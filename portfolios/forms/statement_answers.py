@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 
-from portfolios.access import editable_portfolios, visible_series
+from portfolios.access import owned_portfolios, visible_series
 from portfolios.forms.numbers import parse_number
 from portfolios.forms.picker import SeriesLookup
 from portfolios.ledger import Type
@@ -27,7 +27,7 @@ _FOR_SERIES = ("series", "columns", "role", "shared", "replace")
 
 
 def editable_ledger(user: User, pk: int) -> Portfolio | None:
-    return editable_portfolios(user).filter(kind=Portfolio.Kind.LEDGER, pk=pk).first()
+    return owned_portfolios(user).filter(kind=Portfolio.Kind.LEDGER, pk=pk).first()
 
 
 def instructions_from(user: User | None, filename: str, given: Mapping[str, Any]) -> Instructions:

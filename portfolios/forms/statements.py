@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from portfolios.access import editable_portfolios
+from portfolios.access import owned_portfolios
 from portfolios.currencies import MINOR_UNITS, currency_code
 from portfolios.forms.picker import OffersSeries, SeriesField, SeriesLookup, offered_series
 from portfolios.forms.statement_answers import TYPE_ANSWERS, number
@@ -56,7 +56,7 @@ class LedgerForm(OffersSeries, forms.Form):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        ledgers = editable_portfolios(self.user).filter(kind=Portfolio.Kind.LEDGER)
+        ledgers = owned_portfolios(self.user).filter(kind=Portfolio.Kind.LEDGER)
         self.ledgers = {str(one.pk): one for one in ledgers}
         field = self.fields["ledger"]
         assert isinstance(field, forms.ChoiceField)

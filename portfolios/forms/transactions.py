@@ -12,6 +12,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from portfolios import ledger
+from portfolios.access import is_guest
 from portfolios.errors import BadRows
 from portfolios.forms.dates import DayField
 from portfolios.forms.picker import OffersSeries, SeriesField
@@ -68,10 +69,12 @@ class TransactionForm(OffersSeries, forms.Form):
     # Holds the name that was offered, so that a tick does not carry over to another typing error.
     create_fund = forms.CharField(required=False)
 
+    stores = True
+
     def __init__(
         self, data: Any, portfolio: Portfolio, stored: Transaction | None = None, **options: Any
     ) -> None:
-        super().__init__(data, **options)
+        super().__init__(data, within=portfolio, **options)
         self.portfolio, self.stored = portfolio, stored
         self.new_fund: Fund | None = None
         kinds = list(TYPES)
@@ -91,7 +94,9 @@ class TransactionForm(OffersSeries, forms.Form):
 
     @property
     def unknown_fund(self) -> str:
-        """The name that was typed, if no fund has it."""
+        """The name that was typed, if no fund has it and this user may make one for the ledger."""
+        if is_guest(self.user, self.portfolio):
+            return ""
         field: Any = self.fields["fund"]
         text = self.data.get("fund", "")
         return text.strip() if field.is_unknown(text) else ""

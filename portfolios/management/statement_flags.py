@@ -8,7 +8,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from portfolios.access import editable_portfolios
+from portfolios.access import owned_portfolios
 from portfolios.display import counted, plain
 from portfolios.forms.statement_answers import NO_LEDGER, editable_ledger, instructions_from
 from portfolios.models import Upload, User
@@ -48,7 +48,7 @@ def instructions(user: User | None, filename: str, options: Mapping[str, Any]) -
         if user and re.fullmatch(r"[0-9]{1,18}", text):
             if editable_ledger(user, int(text)):
                 given["portfolio"] = int(text)
-            elif not editable_portfolios(user).filter(name=text).exists():
+            elif not owned_portfolios(user).filter(name=text).exists():
                 raise ValidationError({"portfolio": NO_LEDGER})
     return instructions_from(user, filename, given)
 

@@ -20,6 +20,14 @@ def nav_link(
     return format_html('<a href="{}">{}</a>', address, label)
 
 
+@register.simple_tag(takes_context=True)
+def holding_link(context: template.Context, pk: int | None, name: str, page: str = "fund") -> str:
+    """A holding's name, as a link if the visitor has a page for it."""
+    if not pk or context.get("link") or pk in (context.get("unlinked") or ()):
+        return format_html("{}", name)
+    return format_html('<a href="{}">{}</a>', reverse(page, args=[pk]), name)
+
+
 @register.simple_tag
 def download_links(address: str, query: str = "") -> str:
     links = format_html_join(

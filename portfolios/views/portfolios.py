@@ -1,10 +1,11 @@
-"""Creating, editing and deleting a portfolio."""
+"""Creating, editing and deleting a portfolio, and reading its weights."""
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
 
-from portfolios.access import editable_portfolios, signed_in, visible_series
+from portfolios.access import Access, find_portfolio, nameable_series, signed_in
 from portfolios.currencies import major_unit
 from portfolios.forms.picker import offered_series
 from portfolios.forms.portfolios import LedgerForm, PortfolioEditor
@@ -12,6 +13,7 @@ from portfolios.forms.refusals import refusals_on
 from portfolios.models import Holding, Portfolio
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.portfolios import delete_portfolio, save_portfolio
+from portfolios.views.portfolio_frame import frame_of
 
 
 def portfolio_new(request: HttpRequest) -> HttpResponse:
@@ -29,8 +31,16 @@ def portfolio_new(request: HttpRequest) -> HttpResponse:
     return _edit(request, portfolio, holdings)
 
 
+@require_safe
+def portfolio_weights(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in(request)
+    portfolio = find_portfolio(user, pk, kind=Portfolio.Kind.ALLOCATION)
+    context = frame_of(user, portfolio) | {"holdings": portfolio.holdings.select_related("fund")}
+    return render(request, "portfolios/portfolio_weights.html", context)
+
+
 def portfolio_edit(request: HttpRequest, pk: int) -> HttpResponse:
-    portfolio = get_object_or_404(editable_portfolios(signed_in(request)), pk=pk)
+    portfolio = find_portfolio(signed_in(request), pk, Access.EDITOR)
     if portfolio.is_ledger:
         return _edit_ledger(request, portfolio)
     return _edit(request, portfolio, list(portfolio.holdings.select_related("fund")))
@@ -52,7 +62,7 @@ def _edit(request: HttpRequest, portfolio: Portfolio, holdings: list[Holding]) -
         "editor": editor,
         "form": editor.form,
         "portfolio": portfolio,
-        "has_funds": visible_series(user).investable().exists(),
+        "has_funds": nameable_series(user, portfolio).investable().exists(),
     }
     return render(request, "portfolios/portfolio_form.html", context)
 
@@ -60,7 +70,7 @@ def _edit(request: HttpRequest, portfolio: Portfolio, holdings: list[Holding]) -
 def _edit_ledger(request: HttpRequest, portfolio: Portfolio) -> HttpResponse:
     new = not portfolio.pk
     data = request.POST if request.method == "POST" else None
-    form = LedgerForm(data, instance=portfolio, user=signed_in(request))
+    form = LedgerForm(data, instance=portfolio, user=signed_in(request), within=portfolio)
     if form.is_valid():
         with refusals_on(form):
             save_portfolio(portfolio)
@@ -70,7 +80,7 @@ def _edit_ledger(request: HttpRequest, portfolio: Portfolio) -> HttpResponse:
 
 
 def portfolio_delete(request: HttpRequest, pk: int) -> HttpResponse:
-    portfolio = get_object_or_404(editable_portfolios(signed_in(request)), pk=pk)
+    portfolio = find_portfolio(signed_in(request), pk, Access.OWNER)
     if request.method == "POST":
         delete_portfolio(portfolio)
         messages.success(request, f"Deleted {portfolio.name}.")

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from portfolios.access import editable_portfolios, signed_in
+from portfolios.access import Access, find_portfolio, signed_in
 from portfolios.api.fields import as_id
 from portfolios.api.transaction_filter import TransactionFilter
 from portfolios.display import counted
@@ -22,18 +22,19 @@ from portfolios.models import Portfolio, Series, Transaction
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.transactions import delete_transactions
 from portfolios.transaction_text import describe, exact_text, ratio_text, total_of
+from portfolios.views.portfolio_frame import frame_of
 
 PAGE_SIZE = 50
 FILTERS = {"search": "Search", "type": "Type", "fund": "Fund", "start": "From", "end": "To"}
 
 
-def _ledger(request: HttpRequest, pk: int) -> Portfolio:
-    portfolios = editable_portfolios(signed_in(request))
-    return get_object_or_404(portfolios, pk=pk, kind=Portfolio.Kind.LEDGER)
+def _ledger(request: HttpRequest, pk: int, need: Access = Access.EDITOR) -> Portfolio:
+    return find_portfolio(signed_in(request), pk, need, kind=Portfolio.Kind.LEDGER)
 
 
 def transactions(request: HttpRequest, pk: int) -> HttpResponse:
-    portfolio = _ledger(request, pk)
+    reads = request.method in ("GET", "HEAD")
+    portfolio = _ledger(request, pk, Access.VIEWER if reads else Access.EDITOR)
     last = {
         "date": request.GET.get("entry_date") or timezone.localdate(),
         "type": request.GET.get("entry_type"),
@@ -46,7 +47,7 @@ def transactions(request: HttpRequest, pk: int) -> HttpResponse:
         query["entry_date"], query["entry_type"] = str(added[0].date), form.cleaned_data["type"]
         return redirect(reverse("transactions", args=[pk], query=query))
     form.fields["date"].widget.attrs["autofocus"] = data is None and "entry_date" in request.GET
-    context = {"portfolio": portfolio, "editable": True, "form": form}
+    context = frame_of(signed_in(request), portfolio) | {"form": form}
     return render(request, "portfolios/transactions.html", context | _list(request, portfolio))
 
 
@@ -148,5 +149,6 @@ def transactions_delete(request: HttpRequest, pk: int) -> HttpResponse:
 def ledger_currency(request: HttpRequest, pk: int) -> JsonResponse:
     """For forms.js: the currency of an entry that names this `fund` and no currency."""
     portfolio = _ledger(request, pk)
-    found = offered_series(signed_in(request), INVESTABLE).find(request.GET.get("fund", ""))
+    lookup = offered_series(signed_in(request), INVESTABLE, portfolio)
+    found = lookup.find(request.GET.get("fund", ""))
     return JsonResponse({"currency": (found[0] if len(found) == 1 else portfolio).currency})

@@ -4,6 +4,8 @@ from django.urls import URLResolver, get_resolver
 
 # For anyone.
 PUBLIC = ["healthz", "schema", "api-docs", "account_login", "account_signup"]
+# For whoever has the secret that they take.
+LINKED = ["shared", "shared-value"]
 # Steps of signing in and of changing an account. They show nothing of anyone else's.
 ACCOUNT = {
     **{
@@ -35,6 +37,8 @@ SIGNED_IN = {
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
     "api-reviews": (),
+    **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
+    **dict.fromkeys(["account-export", "account-delete", "api-me-export", "api-me-delete"], ()),
     "series-new": ("fund",),
     **dict.fromkeys(
         ["api-root", "api-me", "api-calculator", "api-imports", "api-imports-undo"], ()
@@ -51,6 +55,19 @@ PRIVATE = {
     **{f"series-{page}": ("fund",) for page in ("edit", "delete", "data", "clear")},
     **{f"portfolio-{page}": ("portfolio",) for page in ("edit", "delete")},
     "api-portfolio-detail": ("portfolio",),
+    **dict.fromkeys(["job", "api-job"], ("job",)),
+    **{
+        f"feed-{end}": ("fund",)
+        for end in ("connect", "refresh", "pause", "disconnect", "differences")
+    },
+    **{f"api-feed-{end}": ("fund",) for end in ("detail", "refresh", "differences")},
+    **dict.fromkeys(["ledger-prices", "api-portfolio-feeds"], ("ledger",)),
+    **dict.fromkeys(["portfolio-weights", "portfolio-sharing", "link-new"], ("portfolio",)),
+    **dict.fromkeys(["api-portfolio-shares", "api-portfolio-links"], ("portfolio",)),
+    **dict.fromkeys(
+        ["share-change", "share-remove", "api-portfolio-share"], ("portfolio", "share")
+    ),
+    **dict.fromkeys(["link-revoke", "api-portfolio-link"], ("portfolio", "link")),
     **dict.fromkeys(["transactions", "transactions-delete", "ledger-currency"], ("ledger",)),
     **dict.fromkeys(["transaction-edit", "api-portfolio-transaction"], ("ledger", "transaction")),
     "api-portfolio-transactions": ("ledger",),
@@ -78,6 +95,31 @@ PRIVATE = {
     **{f"api-{noun}-{report}": (noun,) for noun in ("fund", "portfolio") for report in REPORTS},
 }
 
+# What a bare GET earns where the route needs more parameters or data than the walks have.
+REFUSED = {"api-comparison": 400} | dict.fromkeys(
+    [
+        *(
+            f"api-{noun}-{end}"
+            for noun in ("fund", "portfolio")
+            for end in ("factor-analysis", "tax")
+        ),
+        *("api-fund-alpha-decay", "api-portfolio-what-if"),
+    ],
+    422,
+)
+
+# The routes of a portfolio, which sharing it opens. A guest may read all but those named below.
+OF_A_PORTFOLIO = {
+    name: kinds for name, kinds in PRIVATE.items() if kinds[0] in ("portfolio", "ledger")
+}
+OWNER_ONLY = {
+    *("ledger-prices", "api-portfolio-feeds"),
+    *("portfolio-delete", "portfolio-sharing", "share-change", "share-remove", "link-new"),
+    *("link-revoke", *(f"api-portfolio-{end}" for end in ("shares", "share", "links", "link"))),
+}
+EDITOR_ONLY = {"portfolio-edit", "transaction-edit", "transactions-delete", "ledger-currency"}
+GUEST_ONLY = dict.fromkeys(["portfolio-leave", "api-portfolio-leave"], ("portfolio",))
+
 # The thing of the owner's that each admin model's pages are tried on.
 ADMIN_MODELS = {
     "portfolios_fund": "fund",
@@ -90,12 +132,13 @@ ADMIN_MODELS = {
     "portfolios_sitedefaults": "user",
     "portfolios_user": "user",
     "portfolios_apitoken": "token",
+    "portfolios_job": "job",
     "analytics_storedhistory": "history",
     "auth_user": "user",
 }
 ADMIN_SITE = [
     *("index", "login", "logout", "password_change", "password_change_done"),
-    *("autocomplete", "jsi18n", "suggestions", "app_list"),
+    *("autocomplete", "jsi18n", "suggestions", "app_list", "starter_catalog"),
 ]
 
 

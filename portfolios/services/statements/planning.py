@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from django.core.exceptions import ValidationError
 
-from portfolios.access import editable_portfolios
+from portfolios.access import owned_portfolios
 from portfolios.currencies import major_unit
 from portfolios.display import plain
 from portfolios.ledger import ACQUISITIONS, Entry, Type
@@ -58,7 +58,7 @@ def ledger_for(user: User | None, statement: Statement, told: Instructions) -> P
     stem = PurePosixPath(told.filename.replace("\\", "/")).stem
     name = " ".join((told.name or stem).replace("\0", "").split())[:200] or "Imported transactions"
     if user and not told.new_ledger:
-        named = editable_portfolios(user).filter(kind=Portfolio.Kind.LEDGER, name=name)
+        named = owned_portfolios(user).filter(kind=Portfolio.Kind.LEDGER, name=name)
         if len(found := list(named[:2])) > 1:
             raise ValidationError({"portfolio": f"Several ledgers are called {name}. Give an id."})
         if found:

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from portfolios.access import editable_portfolios, visible_series
+from portfolios.access import owned_portfolios, visible_series
 from portfolios.models import LastStatement, SecurityAlias, Series, Transaction, User
 from portfolios.services.imports.undo import in_use
 from portfolios.services.portfolios import delete_portfolio
@@ -40,7 +40,7 @@ def record_statement(plan: Plan, funds: list[Series], batch: UUID, filename: str
 
 def undoable_statements(user: User) -> QuerySet[LastStatement]:
     """The latest import into each of this user's ledgers, newest first."""
-    records = LastStatement.objects.filter(ledger__in=editable_portfolios(user))
+    records = LastStatement.objects.filter(ledger__in=owned_portfolios(user))
     return records.select_related("ledger")
 
 
