@@ -10,7 +10,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
-from django.utils.text import Truncator
 from django.utils.timezone import localtime
 
 from portfolios.access import administered_series, can_edit, signed_in
@@ -35,7 +34,7 @@ from portfolios.periods import Frequency
 from portfolios.services.observations import stored_rows
 from portfolios.services.series import delete_series, save_series
 
-DATA_COLUMNS = ("data", "span", "rows", "missing", "source", "sharing")
+DATA_COLUMNS = ("data", "span", "rows", "missing", "sharing", "source")
 DATA_FILTERS = (
     FreshnessFilter,
     GapsFilter,
@@ -94,12 +93,12 @@ class SeriesAdmin(RowPages):
         if not (feed := getattr(series, "feed", None)):
             return DASH
         fetched = localtime(feed.last_success).date() if feed.last_success else "not fetched yet"
-        trouble = "paused" if feed.paused else feed.last_error if feed.failing else ""
         return format_html(
-            '{}, {} <span class="caution">{}</span>',
+            '{} <span class="nowrap">{}</span> <span class="caution" title="{}">{}</span>',
             feed.source,
             fetched,
-            Truncator(trouble).chars(50),
+            feed.last_error,
+            "paused" if feed.paused else "failing" if feed.failing else "",
         )
 
     @admin.display(ordering="owner__username")
@@ -107,7 +106,8 @@ class SeriesAdmin(RowPages):
         return f"Private to {series.owner}" if series.owner else "Shared"
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        links = {"import_url": import_url(request, shared=1)}
+        title = str(self.opts.verbose_name_plural).capitalize()  # leaves the buttons room
+        links = {"title": title, "import_url": import_url(request, shared=1)}
         if isinstance(self, MonthPage):
             links["month_url"] = f"{self.page_url('month')}?{request.GET.urlencode()}"
         return super().changelist_view(request, links | (extra_context or {}))

@@ -90,7 +90,7 @@ def check_against_trades(series: Series, history: History) -> None:
     ratios = []
     for day, price, currency in trades.values_list("date", "price", "currency")[:50]:
         closes = rows.value[rows.date == np.datetime64(day)]
-        if closes.size and major_unit(currency) == major_unit(series.currency):
+        if price and closes.size and major_unit(currency) == major_unit(series.currency):
             ratios.append(
                 closes[0] * _per_unit(currency) / _per_unit(series.currency) / float(price)
             )

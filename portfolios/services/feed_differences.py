@@ -8,7 +8,7 @@ import numpy as np
 from django.db import transaction
 
 from portfolios.models import Feed
-from portfolios.periods import Frequency, Kind, as_days, period_number
+from portfolios.periods import Frequency, Ints, Kind, as_days, period_number
 from portfolios.providers import PROVIDERS
 from portfolios.rows import Rows
 from portfolios.services.feed_delivery import delivered_rows, lock_series
@@ -27,7 +27,8 @@ class Difference:
 
 def differences(feed: Feed) -> list[Difference]:
     """The latest first."""
-    stored, given, places = _differing(feed)
+    stored = stored_rows(feed.series)
+    given, places = _differing(feed, stored)
     if not len(given):
         return []
     days = given.labels(Frequency(feed.series.frequency)).tolist()
@@ -39,8 +40,8 @@ def differences(feed: Feed) -> list[Difference]:
     ]
 
 
-def count_differences(feed: Feed) -> int:
-    return len(_differing(feed)[1])
+def count_differences(feed: Feed, stored: Rows) -> int:
+    return len(_differing(feed, stored)[0])
 
 
 @transaction.atomic
@@ -52,7 +53,8 @@ def take_providers_rows(feed: Feed, dates: Collection[date] | None = None) -> in
     if not current or not series.count:
         return 0
     current.series, frequency = series, Frequency(series.frequency)
-    stored, given, _ = _differing(current)
+    stored = stored_rows(series)
+    given, _ = _differing(current, stored)
     if dates is not None:
         wanted = period_number(as_days(list(dates)), frequency)
         given = given.take(np.isin(period_number(given.date, frequency), wanted))
@@ -63,19 +65,19 @@ def take_providers_rows(feed: Feed, dates: Collection[date] | None = None) -> in
     return len(given)
 
 
-def _differing(feed: Feed) -> tuple[Rows, Rows, np.ndarray]:
-    """The stored rows, the provider's that differ, and the place of each among the stored or −1."""
-    stored, given = stored_rows(feed.series), delivered_rows(feed)
+def _differing(feed: Feed, stored: Rows) -> tuple[Rows, Ints]:
+    """The provider's rows that differ, and the place of each among the stored or −1."""
+    given = delivered_rows(feed)
     places = np.full(len(given), -1)
     if not (len(stored) and len(given) and _comparable(feed, given)):
-        return stored, given.take(slice(0)), places[:0]
+        return given.take(slice(0)), places[:0]
     frequency = Frequency(feed.series.frequency)
-    periods = (period_number(rows.date, frequency) for rows in (stored, given))
-    _, mine, theirs = np.intersect1d(*periods, return_indices=True)
+    held, sent = (period_number(rows.date, frequency) for rows in (stored, given))
+    _, mine, theirs = np.intersect1d(held, sent, return_indices=True)
     places[theirs] = mine
     apart = np.ones(len(given), bool)
     apart[theirs] = differs(stored.take(mine), given.take(theirs))
-    return stored, given.take(apart), places[apart]
+    return given.take(apart), places[apart]
 
 
 def _comparable(feed: Feed, given: Rows) -> bool:

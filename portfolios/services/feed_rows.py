@@ -180,10 +180,16 @@ class _Merger:
         current = (own.date > latest.date[-1]) | (own.date > delivered.date[-1]) & closer
         own = self.overlaid(restated, own.take(current))
         mine, theirs = self.overlap(own, latest)
-        now = latest.take(theirs)
-        apart = ~_same(own.value[mine], now.value) & ~own.partial[mine]
-        kept = _with_values(now, own.value[mine]).take(apart)
-        return own.take(~self.within(own, latest)).joined(kept)
+        typed, now = own.take(mine), latest.take(theirs)
+        kept = replace(
+            _with_values(now, typed.value),
+            distribution=np.where(
+                np.isnan(typed.distribution), now.distribution, typed.distribution
+            ),
+            split=np.where(np.isnan(typed.split), now.split, typed.split),
+        )
+        apart = differs(kept, now) & ~typed.partial
+        return own.take(~self.within(own, latest)).joined(kept.take(apart))
 
     def _joined(self, kept: Rows, fresh: Rows) -> Rows:
         if self.kind is not Kind.PRICE:

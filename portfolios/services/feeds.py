@@ -38,11 +38,11 @@ class RefreshOutcome:
     @property
     def summary(self) -> str:
         counts = {
-            "updated": self.changed,
-            "already up to date": self.unchanged,
-            "failed": self.failed,
+            "updated": len(self.changed),
+            "already up to date": len(self.unchanged),
+            "failed": len(self.failed),
         }
-        parts = [f"{len(found):,} series {state}" for state, found in counts.items() if found]
+        parts = [f"{count:,} series {state}" for state, count in counts.items() if count]
         return f"{', '.join(parts) or 'Nothing to refresh'}."
 
 

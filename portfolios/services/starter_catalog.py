@@ -133,7 +133,8 @@ class _Adder:
         try:
             feed = create_series(None, source, symbol, name=choice.name, role=choice.role)
         except UnknownSymbol:
-            raise
+            # Without the symbol, so that the summary gives this reason once.
+            raise ProviderError(f"{source.title} has no such data.") from None
         except ProviderError as error:
             failures.append(str(error))
             raise

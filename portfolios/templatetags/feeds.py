@@ -1,3 +1,4 @@
+from datetime import date, timedelta
 from typing import Any
 
 from django import template
@@ -6,24 +7,37 @@ from portfolios.display import DASH, percent
 from portfolios.models import Feed, Series
 from portfolios.periods import Kind
 from portfolios.providers import PROVIDERS
+from portfolios.rows import Rows
+from portfolios.services.feed_delivery import delivered_rows
 from portfolios.services.feed_differences import Difference, count_differences
 from portfolios.services.feeds import next_refresh
 
 register = template.Library()
 
+# Longer than any holiday, and than the factor library's usual delay.
+LONGEST_DELAY = {"daily": timedelta(days=14), "monthly": timedelta(days=120)}
+
 
 @register.inclusion_tag("portfolios/feed_status.html", takes_context=True)
-def feed_status(context: Any, series: Series, editable: bool) -> dict[str, Any]:
+def feed_status(context: Any, series: Series, rows: Rows, editable: bool) -> dict[str, Any]:
     shown = {"series": series, "editable": editable, "csrf_token": context.get("csrf_token")}
-    if not (feed := Feed.objects.filter(series=series).first()):
+    if not (feed := getattr(series, "feed", None)):
         return shown
-    feed.series = series
     return shown | {
         "feed": feed,
         "terms": getattr(PROVIDERS.get(feed.provider), "terms", ""),
         "next_refresh": next_refresh(feed),
-        "differing": count_differences(feed),
+        "differing": count_differences(feed, rows),
+        "ended": _ended_on(feed),
     }
+
+
+def _ended_on(feed: Feed) -> date | None:
+    """A delisted fund goes on being fetched with success, which must not pass for current."""
+    days, delay = delivered_rows(feed).date, LONGEST_DELAY.get(feed.series.frequency)
+    if not (feed.last_success and days.size and delay):
+        return None
+    return days[-1].item() if feed.last_success.date() - days[-1].item() > delay else None
 
 
 @register.filter
@@ -36,11 +50,11 @@ def compared_figures(difference: Difference, kind: str) -> list[tuple[str, str, 
         return f"{figure:,.8g}" if kind == Kind.PRICE else percent(figure, 4)
 
     given, stored = difference.provider, difference.stored
-    label = {"value": "close" if kind == Kind.PRICE else kind}
+    label = {"value": "close" if kind == Kind.PRICE else kind, "adjusted_close": "adjusted"}
     if stored is None:
         return [(label["value"], "Deleted", text(given["value"]))]
     return [
-        (label.get(name, name.replace("_", " ")), text(stored[name]), text(given[name]))
+        (label.get(name, name), text(stored[name]), text(given[name]))
         for name in given
         if stored[name] != given[name]
     ]

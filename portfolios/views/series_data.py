@@ -25,7 +25,7 @@ GAPS_NAMED = 24
 
 def series_data(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
-    series = get_object_or_404(visible_series(user), pk=pk)
+    series = get_object_or_404(visible_series(user).select_related("feed"), pk=pk)
     rows, frequency = stored_rows(series), Frequency(series.frequency or Frequency.MONTHLY)
     number, date_errors = request.GET.get("page"), []
     if not number and request.GET.get("at"):
@@ -52,6 +52,7 @@ def series_data(request: HttpRequest, pk: int) -> HttpResponse:
         "editable": can_edit(user, series),
         "has_report": series.role in INVESTABLE,
         "editor": editor,
+        "rows": rows,
         "page": page,
         "unit": frequency.unit,
         "span": [

@@ -125,6 +125,13 @@ def test_a_correction_and_a_typed_day_go_through_a_split(yahoo, user):
         assert differing(feed) == [(12, 29), (3, 24)]
 
 
+def test_a_distribution_typed_ahead_of_the_source_is_kept(server, feed):
+    type_in(feed, 8, 107, distribution=1)
+    server.tiingo("AAA", [*CLOSES, 107])
+    refresh_feeds()
+    assert (stored(feed, "distribution")[8], differing(feed)) == (1, [(11, 107)])
+
+
 def test_a_correction_ends_when_the_provider_agrees(server, user):
     server.tiingo("AAA", [100, 102, 10100, 10400, 10300, 106, 105, 108])
     feed = add_by_symbol(user, "AAA")

@@ -51,6 +51,7 @@ def test_a_ticker_becomes_a_private_fund(pages, user, server):
         3,
     )
     assert "Source: Tiingo" in page and "Last success" in page and KEY not in page
+    assert "The source had nothing after 2024-01-03" in page
 
 
 def test_what_the_catalog_has_is_offered_and_what_others_have_is_not(pages, staff, outsider):
