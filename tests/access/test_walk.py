@@ -40,10 +40,9 @@ def test_the_owner_reaches_all_that_is_theirs(user, world):
         assert client.get(address).status_code in (302, 403), name
 
 
-@pytest.mark.parametrize("role", ["outsider", "staff"])
-def test_someone_else_sees_and_changes_nothing(request, world, role):
-    visitor = request.getfixturevalue(role)
-    client, before = browser_of(visitor), stored(world)
+def test_someone_else_sees_and_changes_nothing(staff, world):
+    """Not even staff, who may do all that any other user may."""
+    client, before = browser_of(staff), stored(world)
     for name, address in addresses(routes.PRIVATE | routes.GUEST_ONLY, world).items():
         for method, reply in each_method(client, address):
             assert reply.status_code in (404, 405), (method, name)
@@ -53,8 +52,8 @@ def test_someone_else_sees_and_changes_nothing(request, world, role):
         for name, address in (addresses(routes.ACCOUNT) | admin_addresses(world)).items():
             visit(client, method, address)
             if name.endswith("logout"):
-                client.force_login(visitor)
-    visitor.jobs.all().delete()  # staff may ask for the starter catalog
+                client.force_login(staff)
+    staff.jobs.all().delete()  # staff may ask for the starter catalog
     after = stored(world)
     del before[0]["SiteDefaults"], after[0]["SiteDefaults"]  # which staff do keep
     assert after == before
