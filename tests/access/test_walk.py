@@ -1,6 +1,5 @@
 """Every route, with every method, as each kind of visitor."""
 
-import pytest
 from django.test import Client
 from django.urls import reverse
 
