@@ -13,7 +13,12 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
 from config.redis_cache import outage
 
-_transport = {"global_keyprefix": f"{settings.REDIS_PREFIX}:queue:"}
+_transport = {
+    "global_keyprefix": f"{settings.REDIS_PREFIX}:queue:",
+    # The sweep replaces a lost message. A worker that lost Redis while acknowledging one
+    # has been seen never to reconnect.
+    "ack_emulation": False,
+}
 
 app = Celery("betaline", broker=settings.REDIS_URL.replace("unix://", "redis+socket://", 1))
 if settings.REDIS_URL.startswith("rediss://") and "ssl_cert_reqs" not in settings.REDIS_URL:

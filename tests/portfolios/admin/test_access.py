@@ -39,6 +39,7 @@ def sections(client):
 def test_the_index(desk, root_desk):
     catalog = ["Fund", "Benchmark", "RiskFreeRate", "Factor", "ExchangeRate", "SiteDefaults"]
     common = {"Catalog": catalog, "Portfolios": ["Portfolio", "Transaction", "StoredHistory"]}
+    common["Background work"] = ["Job"]
     assert sections(desk) == {**common, "Accounts": ["ApiToken"]}
     assert sections(root_desk) == {**common, "Accounts": ["User", "ApiToken"]}
     assert "Betaline admin" in desk.get(reverse("admin:app_list", args=["portfolios"])).text
