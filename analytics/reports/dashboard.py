@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from django.urls import reverse
@@ -21,6 +23,8 @@ from portfolios.refusal import Unanswerable
 
 # How long after a period's end its figures can be expected.
 GRACE_DAYS = 15
+# The oldest are named. A longer list would bury the findings about portfolios.
+STALE_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,13 @@ def _survey(user: User, chosen: Iterable[Portfolio]) -> Dashboard:
         in_use |= dict.fromkeys(_still_needed(study, answered(money)), portfolio)
         # A viewer could never clear a review that is due.
         found += [one for one in review(study).findings if access.edits or one.code != "review_due"]
-    stale = sorted(filter(is_stale, in_use), key=str)
-    return Dashboard(lines, [*found, *(_stale_finding(user, one, in_use[one]) for one in stale)])
+    stale = sorted(filter(is_stale, in_use), key=lambda one: (one.last_date, one.name))
+    found += [_stale_finding(user, one, in_use[one]) for one in stale[:STALE_NAMED]]
+    if rest := stale[STALE_NAMED:]:
+        name = f"{len(rest):,} more series"
+        message = f"{name} that these reports use {'is' if len(rest) == 1 else 'are'} out of date."
+        found.append(Finding("stale_data", None, name, message, reverse("funds")))
+    return Dashboard(lines, found)
 
 
 def findings_for(user: User) -> list[Finding]:
@@ -96,8 +105,12 @@ def _still_needed(study: Study, money: Performance | None) -> Iterator[Series]:
 
 def is_stale(series: Series) -> bool:
     """Whether it lacks a month (or a longer period, if that is its own) that ended a while ago."""
-    frequency = coarsest(Frequency.MONTHLY, Frequency(series.frequency))
+    return _lacks_a_period(series.last_date, Frequency(series.frequency), timezone.localdate())
+
+
+@lru_cache(maxsize=1024)
+def _lacks_a_period(last_date: date, own: Frequency, today: date) -> bool:
     # The few days added let a month's last trading day count as its end.
-    reached = as_days([series.last_date]) + 4
-    expected = as_days([timezone.localdate()]) - GRACE_DAYS
-    return bool(np.all(period_number(reached, frequency) < period_number(expected, frequency)))
+    days = as_days([last_date, today]) + np.array([4, -GRACE_DAYS])
+    reached, expected = period_number(days, coarsest(Frequency.MONTHLY, own))
+    return bool(reached < expected)

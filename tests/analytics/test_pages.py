@@ -95,3 +95,10 @@ def test_queries_do_not_grow_with_portfolios_or_holdings(api, pages, user, index
 
     api.get("/api/v1/me/")  # a token's first use is recorded
     assert counts(2) == counts(12)
+
+
+def test_a_long_list_of_stale_series_is_cut_short(pages, user, index):
+    funds = [make_series(user, f"F{n}", random_returns(40 + n, n)) for n in range(10)]
+    make_portfolio(user, [(fund, 0.1) for fund in funds], benchmark=index)
+    names = [one.name for one in pages.get("/").context["dashboard"].findings]
+    assert names == [*(f"F{n}" for n in range(8)), "3 more series"]
