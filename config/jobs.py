@@ -4,7 +4,7 @@ from analytics.reports.warming import warm_histories
 from analytics.review_email import send_review_emails
 from portfolios.display import counted
 from portfolios.models import Job
-from portfolios.services.feeds import refresh_feeds
+from portfolios.services.feeds.refresh import refresh_feeds
 from portfolios.services.jobs import JobFailed, Report, warm_later
 
 

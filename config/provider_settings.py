@@ -13,7 +13,9 @@ ADDRESSES = {
     "ecb": "https://data-api.ecb.europa.eu",
     "mfapi": "https://api.mfapi.in",
 }
-MARKET_DATA_JOBS = {"starter_catalog": "portfolios.services.starter_catalog.starter_catalog_job"}
+MARKET_DATA_JOBS = {
+    "starter_catalog": "portfolios.services.feeds.starter_catalog.starter_catalog_job"
+}
 
 
 def market_data(env: environ.Env, data_dir: Path) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from django.template.response import TemplateResponse
 from django.urls import path, reverse
 
 from portfolios.access import signed_in
-from portfolios.services import starter_catalog
+from portfolios.services.feeds import starter_catalog
+from portfolios.services.feeds.sources import Sources
 from portfolios.services.jobs import enqueue
-from portfolios.services.sources import Sources
 
 SOURCE_STATES = {
     "connected": Q(feed__isnull=False),

@@ -17,7 +17,7 @@ from rest_framework.response import Response
 from portfolios import access
 from portfolios.api.errors import by_position
 from portfolios.api.fields import DecimalStringField, decimal_string
-from portfolios.api.observations import CountsSerializer, SpanSerializer
+from portfolios.api.observations import CountsSerializer, SpanSerializer, refuse_misplaced_span
 from portfolios.api.parsers import JsonParser
 from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
 from portfolios.currencies import major_unit
@@ -104,13 +104,7 @@ class AssetsView(OffersTables):
     )
     def delete(self, request: Request, pk: int) -> Response:
         fund = self._fund(pk)
-        # A range that was passed over would delete everything.
-        if stray := [name for name in request.query_params if name not in ("start", "end")]:
-            raise serializers.ValidationError({name: ["Use start and end."] for name in stray})
-        if request.data:
-            raise serializers.ValidationError(
-                {"non_field_errors": ["DELETE takes no body. Put start and end in the address."]}
-            )
+        refuse_misplaced_span(request)
         with transaction.atomic():
             lock(fund)
             store_assets(fund, [], delete=self._in_span(fund))

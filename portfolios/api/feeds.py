@@ -18,11 +18,11 @@ from portfolios.api import feed_shapes as shapes
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.parsers import JsonParser
 from portfolios.models import Feed, Portfolio
-from portfolios.services import feed_setup
-from portfolios.services.feed_differences import differences, take_providers_rows
-from portfolios.services.feed_limits import TooSoon
-from portfolios.services.feed_requests import connect_proposed, propose_feeds, request_refresh
-from portfolios.services.sources import Sources
+from portfolios.services.feeds import setup
+from portfolios.services.feeds.differences import differences, take_providers_rows
+from portfolios.services.feeds.limits import TooSoon
+from portfolios.services.feeds.requests import connect_proposed, propose_feeds, request_refresh
+from portfolios.services.feeds.sources import Sources
 
 TOO_SOON = {429: OpenApiResponse(UnanswerableSerializer, "Asked too often.")}
 
@@ -33,7 +33,7 @@ class FetchingView(APIView):
     def handle_exception(self, error: Exception) -> Response:
         if isinstance(error, TooSoon):
             return Response(UnanswerableSerializer(error).data, status.HTTP_429_TOO_MANY_REQUESTS)
-        if isinstance(error, feed_setup.AlreadyStored):
+        if isinstance(error, setup.AlreadyStored):
             return Response(shapes.AlreadyStoredSerializer(error).data, status.HTTP_409_CONFLICT)
         return super().handle_exception(error)
 
@@ -71,23 +71,21 @@ class FeedViewSet(FetchingView, mixins.ListModelMixin, mixins.RetrieveModelMixin
         user, given = access.signed_in(request), _valid(shapes.NewFeedSerializer, request)
         asked = given["symbol"], given["provider"]
         if series := given.get("series"):
-            feed = feed_setup.connect(user, series, *asked, replace=given["replace"])
+            feed = setup.connect(user, series, *asked, replace=given["replace"])
         else:
             options = {name: given[name] for name in ("shared", "duplicate")}
-            feed = feed_setup.add_by_symbol(user, *asked, **options)
+            feed = setup.add_by_symbol(user, *asked, **options)
         return Response(self.get_serializer(feed).data, status.HTTP_201_CREATED)
 
     def partial_update(self, request: Request, pk: int) -> Response:
         """Pause or resume."""
         feed = self.get_object()
-        feed_setup.set_paused(
-            feed, _valid(shapes.FeedSerializer, request).get("paused", feed.paused)
-        )
+        setup.set_paused(feed, _valid(shapes.FeedSerializer, request).get("paused", feed.paused))
         return Response(self.get_serializer(feed).data)
 
     def destroy(self, request: Request, pk: int) -> Response:
         """Disconnect. The series and its rows stay."""
-        feed_setup.disconnect(self.get_object())
+        setup.disconnect(self.get_object())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(request=None, responses={202: shapes.QueuedSerializer, **TOO_SOON})

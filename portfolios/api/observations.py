@@ -42,6 +42,16 @@ class SpanSerializer(serializers.Serializer):
         return span
 
 
+def refuse_misplaced_span(request: Request) -> None:
+    """For a DELETE, where a range that was passed over would delete everything."""
+    if stray := [name for name in request.query_params if name not in ("start", "end")]:
+        raise serializers.ValidationError({name: ["Use start and end."] for name in stray})
+    if request.data:
+        raise serializers.ValidationError(
+            {"non_field_errors": ["DELETE takes no body. Put start and end in the address."]}
+        )
+
+
 class TableSerializer(serializers.Serializer):
     kind = serializers.ChoiceField(
         KIND_CHOICES, read_only=True, allow_null=True, help_text="What the series holds."
@@ -100,13 +110,7 @@ class ObservationsView(OffersTables):
 
     def delete(self, request: Request, pk: int) -> Response:
         series = self._series(pk)
-        # A range that was passed over would delete everything.
-        if stray := [name for name in request.query_params if name not in ("start", "end")]:
-            raise serializers.ValidationError({name: ["Use start and end."] for name in stray})
-        if request.data:
-            raise serializers.ValidationError(
-                {"non_field_errors": ["DELETE takes no body. Put start and end in the address."]}
-            )
+        refuse_misplaced_span(request)
         with transaction.atomic():
             lock(series)
             rows = stored_rows(series) if series.kind == self.kind else NO_ROWS

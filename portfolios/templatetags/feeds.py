@@ -8,9 +8,9 @@ from portfolios.models import Feed, Series
 from portfolios.periods import Kind
 from portfolios.providers import PROVIDERS
 from portfolios.rows import Rows
-from portfolios.services.feed_delivery import delivered_rows
-from portfolios.services.feed_differences import Difference, count_differences
-from portfolios.services.feeds import next_refresh
+from portfolios.services.feeds.delivery import delivered_rows
+from portfolios.services.feeds.differences import Difference, count_differences
+from portfolios.services.feeds.refresh import next_refresh
 
 register = template.Library()
 

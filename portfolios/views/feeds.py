@@ -16,15 +16,15 @@ from portfolios.forms.feeds import ConnectForm, LedgerSymbolsForm, TickerForm
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Feed, Portfolio
 from portfolios.refusal import Unanswerable
-from portfolios.services import feed_setup
-from portfolios.services.feed_differences import differences, take_providers_rows
-from portfolios.services.feed_requests import (
+from portfolios.services.feeds import setup
+from portfolios.services.feeds.differences import differences, take_providers_rows
+from portfolios.services.feeds.requests import (
     connect_proposed,
     propose_feeds,
     request_refresh,
     usual_symbol,
 )
-from portfolios.services.sources import Sources
+from portfolios.services.feeds.sources import Sources
 from portfolios.views.series import series_to_change
 
 PAGE_SIZE = 50
@@ -38,9 +38,9 @@ def ticker_add(request: HttpRequest) -> HttpResponse:
         with form.showing_refusals():
             try:
                 duplicate = "duplicate" in request.POST
-                feed = feed_setup.add_by_symbol(user, **form.cleaned_data, duplicate=duplicate)
+                feed = setup.add_by_symbol(user, **form.cleaned_data, duplicate=duplicate)
                 return _fetched(request, feed)
-            except feed_setup.AlreadyStored as stored:
+            except setup.AlreadyStored as stored:
                 existing = stored
     context = {
         "form": form,
@@ -62,9 +62,7 @@ def feed_connect(request: HttpRequest, pk: int) -> HttpResponse:
         with form.showing_refusals():
             # A copy of its own, so that this page does not describe a write that was rolled back.
             target = series_to_change(request, pk)
-            return _fetched(
-                request, feed_setup.connect(signed_in(request), target, **form.cleaned_data)
-            )
+            return _fetched(request, setup.connect(signed_in(request), target, **form.cleaned_data))
     sources = [source for source in Sources() if series.role in source.roles]
     context = {"series": series, "feed": feed, "form": form, "sources": sources}
     return render(request, "portfolios/feed_connect.html", context)
@@ -84,7 +82,7 @@ def feed_refresh(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def feed_pause(request: HttpRequest, pk: int) -> HttpResponse:
     paused = "resume" not in request.POST
-    feed_setup.set_paused(_feed_to_change(request, pk), paused)
+    setup.set_paused(_feed_to_change(request, pk), paused)
     messages.success(
         request, "Paused. Nothing is fetched until you resume." if paused else "Resumed."
     )
@@ -94,7 +92,7 @@ def feed_pause(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def feed_disconnect(request: HttpRequest, pk: int) -> HttpResponse:
     feed = _feed_to_change(request, pk)
-    feed_setup.disconnect(feed)
+    setup.disconnect(feed)
     messages.success(request, f"Disconnected from {feed.source}. The rows are kept.")
     return redirect("series-data", pk)
 

@@ -12,7 +12,7 @@ from analytics.models import StoredHistory
 from config.runner import run_waiting
 from config.schedule import tick
 from portfolios.models import Benchmark, Feed, Job
-from portfolios.services.feeds import RefreshOutcome
+from portfolios.services.feeds.refresh import RefreshOutcome
 from portfolios.services.jobs import JobFailed, enqueue, run_job, sweep
 from tests.factories import api_client, make_portfolio, make_series, random_returns
 

@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from portfolios.models import Feed
-from portfolios.services.feeds import refresh_feeds
+from portfolios.services.feeds.refresh import refresh_feeds
+from portfolios.services.feeds.starter_catalog import add_starter_catalog
 from portfolios.services.jobs import warm_later
-from portfolios.services.starter_catalog import add_starter_catalog
 
 
 class Command(BaseCommand):

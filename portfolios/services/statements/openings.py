@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import ROUND_CEILING, Decimal
 
 from portfolios import ledger
-from portfolios.display import plain
+from portfolios.display import plain, units_text
 from portfolios.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio, rounded
 from portfolios.models import Transaction
 from portfolios.notes import Note
@@ -110,7 +110,7 @@ class Reckoning:
     def _fault(self, units: Decimal) -> str:
         trace = self._replay(units)
         if trace.oversold:
-            return f"That is too few: the sales take at least {plain(self._least())} units."
+            return f"That is too few: the sales take at least {units_text(self._least())}."
         if any(
             min(held, held + self._added[split.date]) <= 0
             for split, (held, _) in trace.before_splits.items()
@@ -128,7 +128,10 @@ class Reckoning:
         held, growth = trace.closing
         name = self.position.match.key
         if stated is not None and stated > held and (units := rounded((stated - held) / growth)):
-            return units, f"The file says that {plain(stated)} units of {name} are held at its end."
+            return units, (
+                f"The file says that {units_text(stated)} of {name} "
+                f"{'is' if stated == 1 else 'are'} held at its end."
+            )
         for split, (held, growth) in trace.before_splits.items():
             added = self._added[split.date]
             if split.stored_ratio:
@@ -136,7 +139,7 @@ class Reckoning:
                 if implied > max(held * Decimal("1.01"), ZERO):
                     return rounded((implied - held) / growth), (
                         f"By its stored ratio, the split of {name} on {split.date} applied to "
-                        f"{plain(rounded(implied))} units."
+                        f"{units_text(rounded(implied))}."
                     )
             elif held > 0 and added > 0 and exact_ratio(rounded(added / held)).denominator > 20:
                 return None, (

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
-from portfolios.display import counted, plain
+from portfolios.display import counted, plain, units_text
 from portfolios.ledger import Type
 from portfolios.notes import Note
 from portfolios.readers.statements import as_json
@@ -37,7 +37,7 @@ def notes_of(plan: Plan) -> list[Note]:
     notes = [*plan.statement.notes, *plan.notes]
     for one in () if plan.removed else plan.doubled:
         message = (
-            f"The opening position of {plain(one.units or 0)} units of {one.fund} on {one.date} "
+            f"The opening position of {units_text(one.units or 0)} of {one.fund} on {one.date} "
             "stood for earlier purchases, which the ledger now has. Until it is removed, they "
             "count twice."
         )
@@ -125,7 +125,8 @@ def _unread_question(word: str, rows: list[Unread]) -> Json:
 
 def _opening_question(position: Position, opening: Opening) -> Json:
     units = _text(opening.suggested)
-    options = {units: f"{units} units were held"} if units else {}
+    held = "1 unit was held" if units == "1" else f"{units} units were held"
+    options = {units: held} if units else {}
     return _question(
         "openings",
         "Opening position",

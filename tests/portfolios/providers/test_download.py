@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from portfolios.providers import ProviderError, download
-from portfolios.services.sources import Sources
+from portfolios.services.feeds.sources import Sources
 from tests.portfolios.providers.playing import KEY, Player, Reply, prices_of, tiingo_prices
 
 PATH, GOOD = prices_of("AAA"), tiingo_prices([10, 11])

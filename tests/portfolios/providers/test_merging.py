@@ -12,10 +12,10 @@ from portfolios.models import Feed
 from portfolios.periods import Frequency, Kind
 from portfolios.refusal import Unanswerable
 from portfolios.rows import Rows
-from portfolios.services.feed_differences import differences, take_providers_rows
-from portfolios.services.feed_rows import merge
-from portfolios.services.feed_setup import add_by_symbol, connect
-from portfolios.services.feeds import refresh_feeds
+from portfolios.services.feeds.differences import differences, take_providers_rows
+from portfolios.services.feeds.refresh import refresh_feeds
+from portfolios.services.feeds.rows import merge
+from portfolios.services.feeds.setup import add_by_symbol, connect
 from portfolios.services.observations import delete_observations, store_observations, stored_rows
 from tests.factories import make_series, weekdays
 from tests.portfolios.providers.playing import Reply, prices_of, yahoo_chart

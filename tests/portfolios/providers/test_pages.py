@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from config.runner import run_waiting
 from portfolios.models import Feed, Fund, Job, Series
-from portfolios.services.feed_setup import add_by_symbol
-from portfolios.services.feeds import refresh_feeds
+from portfolios.services.feeds.refresh import refresh_feeds
+from portfolios.services.feeds.setup import add_by_symbol
 from portfolios.services.observations import delete_observations, stored_rows
 from tests.factories import api_client, make_ledger, make_series
 from tests.portfolios.providers.playing import KEY, Reply, prices_of, yahoo_chart

@@ -7,7 +7,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from portfolios.providers import PROVIDERS, ProviderError, parsing
-from portfolios.services.sources import Sources
+from portfolios.services.feeds.sources import Sources
 from tests.portfolios.providers.playing import (
     FIVE_FACTORS,
     MOMENTUM,

@@ -12,9 +12,9 @@ from analytics.reports.factor_presets import STYLES, style_of
 from config.runner import run_waiting
 from portfolios.models import Benchmark, Factor, Feed, Job, Series, SiteDefaults
 from portfolios.providers import Provider
-from portfolios.services import starter_catalog
-from portfolios.services.feed_setup import add_by_symbol, disconnect, set_paused
-from portfolios.services.feeds import next_refresh, refresh_feeds
+from portfolios.services.feeds import starter_catalog
+from portfolios.services.feeds.refresh import next_refresh, refresh_feeds
+from portfolios.services.feeds.setup import add_by_symbol, disconnect, set_paused
 from portfolios.services.observations import stored_rows
 from tests.factories import make_series
 from tests.portfolios.providers.playing import Reply, prices_of, yahoo_chart

@@ -11,8 +11,8 @@ from portfolios.models import Feed
 from portfolios.periods import Frequency, Ints, Kind, as_days, period_number
 from portfolios.providers import PROVIDERS
 from portfolios.rows import Rows
-from portfolios.services.feed_delivery import delivered_rows, lock_series
-from portfolios.services.feed_rows import COLUMNS, differs
+from portfolios.services.feeds.delivery import delivered_rows, lock_series
+from portfolios.services.feeds.rows import COLUMNS, differs
 from portfolios.services.observations import store_observations, stored_rows
 
 Figures = dict[str, float | None]

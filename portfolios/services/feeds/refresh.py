@@ -14,8 +14,8 @@ from django.utils import timezone
 from portfolios.display import counted
 from portfolios.models import Feed, Series
 from portfolios.providers import History, ProviderError
-from portfolios.services.feed_delivery import check_against_trades, deliver
-from portfolios.services.sources import Sources
+from portfolios.services.feeds.delivery import check_against_trades, deliver
+from portfolios.services.feeds.sources import Sources
 
 logger = logging.getLogger(__name__)
 

@@ -13,10 +13,10 @@ from portfolios.currencies import major_unit
 from portfolios.models import Feed, Series, User
 from portfolios.providers import History, Provider, ProviderError, UnknownSymbol
 from portfolios.refusal import Unanswerable
-from portfolios.services.feed_delivery import deliver, lock_series
-from portfolios.services.feed_limits import check_room, count_fetches, lock_catalog
+from portfolios.services.feeds.delivery import deliver, lock_series
+from portfolios.services.feeds.limits import check_room, count_fetches, lock_catalog
+from portfolios.services.feeds.sources import Sources
 from portfolios.services.series import save_series
-from portfolios.services.sources import Sources
 
 
 class AlreadyStored(Unanswerable):

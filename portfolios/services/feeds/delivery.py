@@ -13,7 +13,7 @@ from portfolios.models.fields import INVESTABLE
 from portfolios.periods import Kind
 from portfolios.providers import History, ProviderError
 from portfolios.rows import Rows
-from portfolios.services.feed_rows import Mismatch, merge
+from portfolios.services.feeds.rows import Mismatch, merge
 from portfolios.services.imports.restating import has, with_split_convention
 from portfolios.services.observations import (
     NO_ROWS,

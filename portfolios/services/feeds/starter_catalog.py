@@ -11,10 +11,10 @@ from portfolios.display import listed
 from portfolios.models import Job, Role, Series, SiteDefaults
 from portfolios.providers import ProviderError, UnknownSymbol
 from portfolios.providers.french import COLUMNS as FACTORS
-from portfolios.services.feed_limits import lock_catalog
-from portfolios.services.feed_setup import AlreadyStored, create_series, refuse_duplicate
+from portfolios.services.feeds.limits import lock_catalog
+from portfolios.services.feeds.setup import AlreadyStored, create_series, refuse_duplicate
+from portfolios.services.feeds.sources import Sources
 from portfolios.services.jobs import JobFailed, Report
-from portfolios.services.sources import Sources
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from django.urls import reverse
 from portfolios.access import editable_series
 from portfolios.display import counted
 from portfolios.models import Feed, Job, Portfolio, Series, User
-from portfolios.services.feed_limits import check_room, cool_down, count_fetches, lock_catalog
+from portfolios.services.feeds.limits import check_room, cool_down, count_fetches, lock_catalog
+from portfolios.services.feeds.sources import Sources
 from portfolios.services.jobs import enqueue
-from portfolios.services.sources import Sources
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Series that a provider keeps current. `setup` connects them, and `refresh` fetches."""
