@@ -188,6 +188,7 @@ def test_another_frequency_cannot_be_added(api, returns):
 def test_ten_thousand_returns_come_back_exactly(api, returns, django_assert_max_num_queries):
     days = weekdays(10_000, "1980-01-01").astype(str).tolist()
     sent = list(zip(days, random_returns(10_000, seed=1).tolist(), strict=True))
+    api.get("/api/v1/me/")  # a token's first use is recorded
     with django_assert_max_num_queries(12):
         assert counts(api.put(returns, body(*sent))) == (10_000, 0, 3)
     assert pairs(api.get(returns)) == sent
