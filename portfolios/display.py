@@ -27,6 +27,10 @@ def plain(number: Decimal | float) -> str:
     return f"{Decimal(str(number)).normalize(Context(prec=60)):f}"
 
 
+def units_text(units: Decimal | float) -> str:
+    return f"{plain(units)} unit{'' if units == 1 else 's'}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolios.display import plain
+from portfolios.display import plain, units_text
 from portfolios.rows import Rows
 
 ZERO = Decimal(0)
@@ -91,7 +91,7 @@ class Oversold(Exception):
     def describe(self, fund_name: str) -> str:
         verb = "sold" if self.entry.type == Type.SELL else "transferred out"
         return (
-            f"On {self.entry.date}, {plain(self.entry.units or ZERO)} units of {fund_name} would "
+            f"On {self.entry.date}, {units_text(self.entry.units or ZERO)} of {fund_name} would "
             f"be {verb}, with only {plain(self.held)} held."
         )
 

@@ -10,8 +10,9 @@ from analytics.forms import ReportBar
 from analytics.reports.study import Study, Subject
 from analytics.subjects import as_portfolio, find_subject, study_asked
 from portfolios.access import can_edit, signed_in
-from portfolios.models import Series, User
+from portfolios.models import Portfolio, Series, User
 from portfolios.refusal import Unanswerable
+from portfolios.services.feeds.requests import unpriced_funds
 from portfolios.views.portfolio_frame import frame_of
 
 
@@ -44,5 +45,7 @@ class ReportPage(TemplateView):
                 context |= self.reports(study, bar)
             except Unanswerable as refusal:
                 context["refusal"] = refusal
+        if isinstance(subject, Portfolio) and subject.is_ledger and subject.owner_id == user.pk:
+            context["unpriced"] = unpriced_funds(user, subject)
         context["query"] = query = bar.query()
         return push_url(self.render_to_response(context), f"{request.path}?{query}".rstrip("?"))

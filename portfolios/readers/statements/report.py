@@ -5,7 +5,7 @@ from dataclasses import asdict
 from decimal import Context, Decimal, localcontext
 from typing import Any
 
-from portfolios.display import plain
+from portfolios.display import plain, units_text
 from portfolios.ledger import DISPOSALS, STEP, ZERO, Type, exact_ratio, rounded
 from portfolios.readers.statements.lines import change_in_units
 from portfolios.readers.statements.statement import Line, Statement
@@ -81,7 +81,7 @@ def _replay(lines: list[Line]) -> tuple[dict[int, Decimal], list[dict[str, Any]]
 
 def _opening(label: str, first: Line, lacking: Decimal) -> dict[str, Any]:
     event = "splits" if first.type is Type.SPLIT else "gives up"
-    least = f" At least {plain(round(lacking, 10))} units were." if lacking else ""
+    least = f" At least {units_text(round(lacking, 10))}." if lacking else ""
     return {
         "topic": "opening_position",
         "message": f"On {first.date} the file {event} units of {label} that it never acquired. "
