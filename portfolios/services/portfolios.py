@@ -9,6 +9,7 @@ from django.db import transaction
 from portfolios.errors import BadRows
 from portfolios.models import Holding, Portfolio
 from portfolios.models.fields import INVESTABLE, reference_fault
+from portfolios.services import quotas
 
 MAX_HOLDINGS = 1000
 # Lets three weights of 0.333333 pass.
@@ -21,6 +22,8 @@ def save_portfolio(portfolio: Portfolio, holdings: Sequence[Holding] | None = No
     if portfolio.pk and not Portfolio.objects.select_for_update().filter(pk=portfolio.pk):
         raise ValidationError(f"{portfolio.name} has been deleted.")
     portfolio.full_clean()
+    if not portfolio.pk:
+        quotas.PORTFOLIOS.check(Portfolio.objects.filter(owner=portfolio.owner_id))
     if holdings and portfolio.is_ledger:
         raise ValidationError({"holdings": "A ledger has transactions, not weights."})
     if holdings is not None:

@@ -3,11 +3,14 @@ from django.db import transaction
 from django.db.models import RestrictedError
 
 from portfolios.models import Series
+from portfolios.services.quotas import check_series_room
 
 
 @transaction.atomic
 def save_series(series: Series) -> Series:
     series.full_clean()
+    if not series.pk:
+        check_series_room(series.owner_id)
     series.save()
     return series
 

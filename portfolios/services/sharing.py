@@ -8,6 +8,7 @@ from django.db import transaction
 
 from portfolios.access import Access
 from portfolios.models import Portfolio, Share, ShareLink, User
+from portfolios.services import quotas
 from portfolios.services.tokens import digest_of
 
 
@@ -24,6 +25,7 @@ def share_portfolio(portfolio: Portfolio, username: str, access: Access) -> tupl
     if user.pk == portfolio.owner_id:
         raise ValidationError({"username": "This portfolio is already yours."})
     _hold(portfolio)
+    quotas.SHARES.check(portfolio.shares.exclude(user=user))
     return portfolio.shares.update_or_create(user=user, defaults={"can_edit": access.edits})
 
 
@@ -54,6 +56,7 @@ def create_link(
     link.full_clean()
     if link.expired:
         raise ValidationError({"expires_at": "The expiry must lie in the future."})
+    quotas.LINKS.check(ShareLink.objects.filter(portfolio=portfolio))
     link.save()
     return link, secret
 

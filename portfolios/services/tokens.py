@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from portfolios.database import without_waiting
 from portfolios.models import ApiToken, User
+from portfolios.services import quotas
 
 # Recording every use would make each read a write.
 USE_RECORDED_EVERY = timedelta(hours=1)
@@ -36,6 +37,7 @@ def create_token(
     token.full_clean()
     if token.expired:
         raise ValidationError({"expires_at": "The expiry must lie in the future."})
+    quotas.TOKENS.check(user.tokens.all())
     token.save()
     return token, secret
 

@@ -24,6 +24,7 @@ from portfolios.services.imports.plan import Plan, Step, Target
 from portfolios.services.imports.steps import new_series, work_out
 from portfolios.services.imports.undo import record_import
 from portfolios.services.observations import NO_ROWS, apply_change
+from portfolios.services.quotas import check_series_room
 
 SHORT_TABLE_BYTES = 200_000
 
@@ -108,6 +109,8 @@ def apply_import(plan: Plan, filename: str = "", batch: UUID | None = None) -> P
     if plan.user:
         # Two imports of one new column must not both create it.
         User.objects.select_for_update(no_key=True).get(pk=plan.user.pk)
+        if not plan.shared:
+            check_series_room(plan.user.pk, sum(step.creates for step in plan.chosen))
     ids = [step.series.pk for step in plan.chosen if step.series and not step.creates]
     locked = Series.objects.select_for_update().filter(pk__in=ids).order_by("pk").in_bulk()
     targets = [

@@ -14,6 +14,7 @@ from portfolios.readers.reading import Answers
 from portfolios.readers.statements.statement import Mappings, Statement
 from portfolios.refusal import Unanswerable
 from portfolios.services.portfolios import save_portfolio
+from portfolios.services.quotas import check_series_room
 from portfolios.services.statements.openings import OPENING_ID
 from portfolios.services.statements.plan import Instructions, Plan
 from portfolios.services.statements.planning import ledger_for, plan_statement
@@ -141,6 +142,7 @@ def _create_funds(plan: Plan) -> list[Series]:
     funds = [match.fund for match in plan.matches if match.creates and id(match.fund) in used]
     for fund in funds:
         fund.clean_fields(exclude=["owner"])
+    check_series_room(plan.ledger.owner_id, len(funds))
     return Series.objects.bulk_create(funds)
 
 
