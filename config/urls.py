@@ -1,12 +1,19 @@
 from allauth.account.decorators import secure_admin_login
+from allauth.mfa.models import Authenticator
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path
+from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-# The admin's own sign-in form has no limit on attempts.
-admin.site.login = login_not_required(secure_admin_login(admin.site.login))  # type: ignore[method-assign]
+# The admin's own form has no limit on attempts and asks for no second factor, so nobody reaches
+# it: not even staff who are signed in, and could use it to become someone else.
+_to_admin = RedirectView.as_view(pattern_name="admin:index")
+admin.site.login = login_not_required(secure_admin_login(_to_admin))  # type: ignore[method-assign]
+# Its page would show each user's secret.
+if admin.site.is_registered(Authenticator):
+    admin.site.unregister(Authenticator)
 
 
 @login_not_required
@@ -14,6 +21,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok"})
 
 
+handler429 = "config.throttling.too_many_requests"
 handler500 = "config.errors.server_error"
 
 urlpatterns = [

@@ -43,6 +43,9 @@ class Schema(AutoSchema):
                 RefusalSerializer,
                 "No such page." if lists else "It does not exist, or is someone else's.",
             ),
+            ("413", writes, RefusalSerializer, "The body is too large."),
+            ("415", writes, RefusalSerializer, "The body is of a type that is not taken here."),
+            ("429", True, RefusalSerializer, "Over a rate limit. Wait for `Retry-After` seconds."),
         ]
         for code, possible, body, meaning in refusals:
             if possible and code not in replies:

@@ -17,6 +17,13 @@ ACCOUNT = {
             "reset_password_from_key_done",
         )
     },
+    **{
+        f"mfa_{step}": ()
+        for step in (
+            *("index", "authenticate", "reauthenticate", "activate_totp", "deactivate_totp"),
+            *("view_recovery_codes", "generate_recovery_codes", "download_recovery_codes"),
+        )
+    },
     "account_confirm_email": ("key",),
     "account_reset_password_from_key": ("1", "key"),
 }
@@ -37,6 +44,7 @@ SIGNED_IN = {
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
     "api-reviews": (),
+    "choose-default": (),
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
     **dict.fromkeys(["account-export", "account-delete", "api-me-export", "api-me-delete"], ()),
     "series-new": ("fund",),

@@ -4,6 +4,7 @@ import re
 import shutil
 import signal
 from contextlib import ExitStack, closing, suppress
+from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
@@ -43,7 +44,10 @@ def sign_in(server, password):
     form = browser.open(address, timeout=60).read().decode()
     token = re.search(r'name="csrfmiddlewaretoken" value="(.+?)"', form)[1]
     sent = urlencode({"login": "admin", "password": password, "csrfmiddlewaretoken": token})
-    return browser.open(address, sent.encode(), timeout=60).read().decode()
+    try:
+        return browser.open(address, sent.encode(), timeout=60).read().decode()
+    except HTTPError as refusal:
+        return refusal.read().decode()
 
 
 def test_all_but_jobs_goes_on_and_they_catch_up(tmp_path, start_redis):
