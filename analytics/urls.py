@@ -11,6 +11,7 @@ from analytics.views.persistence import PersistencePage
 from analytics.views.regimes import RegimesPage
 from analytics.views.value import ValuePage
 from analytics.views.what_if import WhatIfPage
+from analytics.views.yardsticks import choose_default
 
 TABS = {
     "factors": FactorsPage,
@@ -39,6 +40,7 @@ urlpatterns = [
         for noun in ("fund", "portfolio")
         for tab, page in TABS.items()
     ),
+    path("settings/default/", choose_default, name="choose-default"),
     path("calculator/", calculator_page, name="calculator"),
     path("shared/", include("analytics.views.links")),
 ]

@@ -9,6 +9,7 @@ from django_htmx.http import push_url
 from analytics.forms import ReportBar
 from analytics.reports.study import Study, Subject
 from analytics.subjects import as_portfolio, find_subject, study_asked
+from analytics.views.yardsticks import offered_yardsticks
 from portfolios.access import can_edit, signed_in
 from portfolios.models import Portfolio, Series, User
 from portfolios.refusal import Unanswerable
@@ -42,6 +43,8 @@ class ReportPage(TemplateView):
             context["study"] = study = study_asked(user, subject, bar.options)
             bar.show_defaults(study)
             try:
+                if not (frame.get("guest") or frame.get("link")):
+                    context |= offered_yardsticks(user, study)
                 context |= self.reports(study, bar)
             except Unanswerable as refusal:
                 context["refusal"] = refusal

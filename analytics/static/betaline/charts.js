@@ -2,6 +2,7 @@
 (() => {
   const plotlyAddress = document.currentScript.dataset.plotly;
   const dark = matchMedia("(prefers-color-scheme: dark)");
+  const printing = () => document.documentElement.classList.contains("printing");
   let loading;
 
   function plotly() {
@@ -34,7 +35,7 @@
     };
     return {
       layout: {
-        font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: color("--muted") },
+        font: { family: getComputedStyle(document.body).fontFamily, size: printing() ? 9 : 12, color: color("--muted") },
         paper_bgcolor: "rgba(0,0,0,0)",
         plot_bgcolor: "rgba(0,0,0,0)",
         margin: { l: 10, r: 10, t: 10, b: 10 },
@@ -50,12 +51,24 @@
     };
   }
 
-  async function draw(element) {
-    const Plotly = await plotly();
-    if (!element.isConnected) return;
+  function plot(element) {
     const { data, layout } = JSON.parse(element.nextElementSibling.textContent, withColors);
-    await Plotly.react(element, data, { ...layout, template: theme() }, { displayModeBar: false, responsive: true });
+    const size = printing() ? { width: element.clientWidth, height: element.clientHeight } : {};
+    const options = { displayModeBar: false, responsive: true };
+    return window.Plotly.newPlot(element, data, { ...layout, ...size, template: theme() }, options);
+  }
+
+  async function draw(element) {
+    await plotly();
+    if (!element.isConnected) return;
+    await plot(element);
     element.dataset.drawn = "";
+  }
+
+  // The browser does not wait for promises before it prints, so nothing is awaited here.
+  function setPrinting(on) {
+    document.documentElement.classList.toggle("printing", on);
+    document.querySelectorAll(".chart[data-drawn]").forEach(plot);
   }
 
   const drawAll = (selector) => document.querySelectorAll(selector).forEach(draw);
@@ -65,4 +78,6 @@
     if (target.matches?.(".chart[data-drawn]")) window.Plotly.purge(target);
   });
   dark.addEventListener("change", () => drawAll(".chart"));
+  addEventListener("beforeprint", () => setPrinting(true));
+  addEventListener("afterprint", () => setPrinting(false));
 })();

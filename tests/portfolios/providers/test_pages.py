@@ -135,6 +135,9 @@ def test_a_ledgers_unpriced_funds(pages, api, user, server, yahoo):
     for symbol in ("OTHER", "BP"):
         server.tiingo(symbol, [30, 33])
     assert pages.get(reverse("ledger-prices", args=[ledger.pk])).status_code == 200
+    for tab in ("portfolio", "ledger-value"):
+        page = pages.get(reverse(tab, args=[ledger.pk])).text
+        assert reverse("ledger-prices", args=[ledger.pk]) in page
     assert server.requests == []
     reply = api.post(f"/api/v1/portfolios/{ledger.pk}/feeds/").json()
     assert reply["skipped"] == [{"fund": funds[3].pk, "reason": "It has no symbol."}]
