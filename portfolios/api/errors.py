@@ -1,6 +1,13 @@
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, ValidationError
+from django.conf import settings
+from django.core.exceptions import (
+    NON_FIELD_ERRORS,
+    RequestDataTooBig,
+    TooManyFieldsSent,
+    TooManyFilesSent,
+    ValidationError,
+)
 from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -35,6 +42,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, RequestDataTooBig):
         detail = "The body is too large. Send it in parts."
         return Response({"detail": detail}, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
+    if isinstance(error, TooManyFieldsSent | TooManyFilesSent):
+        error = exceptions.ParseError(
+            f"Send at most {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} parameters or form fields, "
+            f"and {settings.DATA_UPLOAD_MAX_NUMBER_FILES:,} files."
+        )
     if isinstance(error, ValidationError):
         by_field = serializers.as_serializer_error(error)
         if NON_FIELD_ERRORS in by_field:

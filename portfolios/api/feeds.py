@@ -43,6 +43,8 @@ class FeedViewSet(FetchingView, mixins.ListModelMixin, mixins.RetrieveModelMixin
 
     serializer_class = shapes.FeedSerializer
     lookup_value_converter = "int"
+    # Django finds nothing for an id too large for its column, but overflows on a relation's.
+    lookup_field, lookup_url_kwarg = "series__pk", "pk"
 
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):

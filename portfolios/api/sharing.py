@@ -124,7 +124,7 @@ class LeaveView(APIView):
     @extend_schema(responses={204: None}, operation_id="portfolios_leave")
     def delete(self, request: Request, pk: int) -> Response:
         """Give up your access to a portfolio that was shared with you."""
-        sharing.end_share(get_object_or_404(signed_in(request).shares, portfolio=pk))
+        sharing.end_share(get_object_or_404(signed_in(request).shares, portfolio__pk=pk))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

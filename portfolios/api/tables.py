@@ -5,6 +5,8 @@ from typing import Any
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from drf_spectacular.types import OpenApiTypes
+from rest_framework.exceptions import ValidationError
+from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.renderers import BaseRenderer, JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -51,10 +53,21 @@ def table_response(request: Request, table: Table, title: str) -> Response:
     )
 
 
+class KnownFormats(DefaultContentNegotiation):
+    """DRF's own answer to an unknown `format` is a 404, as if the fund did not exist."""
+
+    def filter_renderers(self, renderers: Any, format: str) -> list[BaseRenderer]:
+        formats = [renderer.format for renderer in renderers]
+        if format not in formats:
+            raise ValidationError({"format": [f"Choose from: {', '.join(formats)}."]})
+        return [renderer for renderer in renderers if renderer.format == format]
+
+
 class OffersTables(APIView):
     """A view that answers `table_response` when `wants_table`. All else, errors too, is JSON."""
 
     renderer_classes = (JSONRenderer, *TABLE_RENDERERS)
+    content_negotiation_class = KnownFormats
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **options: Any) -> Any:
         if not isinstance(getattr(response, "data", None), Table):

@@ -28,7 +28,7 @@ def strict(node):
 
 def test_the_schema_generates_without_warnings_and_refusals_are_described(schema):
     replies = schema["paths"]["/api/v1/funds/{id}/prices/"]["put"]["responses"]
-    assert list(replies) == ["200", "400", "401", "403", "404"]
+    assert list(replies) == ["200", "400", "401", "403", "404", "413", "415", "429"]
 
 
 def test_real_replies_match_the_schema(schema, api, user):
