@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from portfolios.models import Series, User
+from portfolios.models import Feed, Job, Series, User
 from portfolios.services.tokens import create_token
 from tests.factories import month_ends, random_returns
 
@@ -40,6 +40,8 @@ def populate(client):
 
     add_series(series)
     Series.objects.update(simulated=True)
+    Feed.objects.create(series_id=ids["Europe"], provider="tiingo", symbol="SIM", paused=True)
+    ids["Job"] = str(Job.objects.create(user=owner, name="warm", title="Warm", state="done").pk)
     sizes = rows(MONTHS, value=1e7 * 1.06 ** np.arange(48))
     send(f"funds/{ids['Active']}/assets", {"observations": sizes})
     defaults = {"benchmark": ids["Market"], "risk_free": ids["Bill"]}
