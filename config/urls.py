@@ -1,5 +1,4 @@
 from allauth.account.decorators import secure_admin_login
-from allauth.mfa.models import Authenticator
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, JsonResponse
@@ -11,9 +10,6 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 # it: not even staff who are signed in, and could use it to become someone else.
 _to_admin = RedirectView.as_view(pattern_name="admin:index")
 admin.site.login = login_not_required(secure_admin_login(_to_admin))  # type: ignore[method-assign]
-# Its page would show each user's secret.
-if admin.site.is_registered(Authenticator):
-    admin.site.unregister(Authenticator)
 
 
 @login_not_required
@@ -21,6 +17,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok"})
 
 
+handler404 = "config.errors.not_found"
 handler429 = "config.throttling.too_many_requests"
 handler500 = "config.errors.server_error"
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import ValidationError
 from django.db.models import Model
 from django.http import HttpRequest
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 
 from portfolios.access import keeps_catalog, signed_in
@@ -44,6 +46,13 @@ class StaffAdmin(OpenToStaff, admin.ModelAdmin):
         """The form's class, with `user` set to who fills it in."""
         form = super().get_form(request, obj, change=change, **kw)
         return type(form.__name__, (form,), {"user": signed_in(request)})
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except ValidationError as refusal:  # a service's, such as a quota, after the form passed
+            messages.error(request, f"Nothing was saved. {' '.join(refusal.messages)}")
+            return redirect(request.get_full_path())
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         try:

@@ -27,10 +27,13 @@ class BetalineAdminSite(admin.AdminSite):
     enable_nav_sidebar = False
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
-        # Other apps offer pages for groups and email addresses, which are of no use here.
+        # Other apps offer pages for groups and email addresses, which are of no use here, and
+        # one that would show each user's two-factor secret.
         single = isinstance(model_or_iterable, type)
         models: Any = [model_or_iterable] if single else model_or_iterable
-        ours = [model for model in models if model._meta.app_label not in ("auth", "account")]
+        ours = [
+            model for model in models if model._meta.app_label not in ("auth", "account", "mfa")
+        ]
         super().register(ours, admin_class, **options)
 
     def get_urls(self) -> list[URLResolver | URLPattern]:

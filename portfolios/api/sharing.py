@@ -16,6 +16,7 @@ from rest_framework.views import APIView
 from portfolios.access import Access, find_portfolio, signed_in
 from portfolios.api.errors import RefusalSerializer
 from portfolios.api.parsers import JsonParser
+from portfolios.api.throttles import UserThrottle
 from portfolios.models import Portfolio, Share, ShareLink
 from portfolios.services import sharing
 
@@ -82,7 +83,7 @@ class SharesView(OwnerView, ListAPIView):
 
     queryset = Share.objects.select_related("user")
     serializer_class = ShareSerializer
-    throttle_classes = [UsernameThrottle]
+    throttle_classes = [UserThrottle, UsernameThrottle]
 
     @extend_schema(
         responses={
