@@ -26,10 +26,10 @@ class Schema(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
         replies = super()._get_response_bodies(direction)
         writes = self.method not in SAFE_METHODS
-        lists = self._is_list_view() and self._get_paginator() is not None
-        takes_parameters = any(one["in"] == "query" for one in self._get_parameters())
+        query = {one["name"] for one in self._get_parameters() if one["in"] == "query"}
+        lists = "page" in query
         refusals: list[tuple[str, bool, Any, str]] = [
-            ("400", writes or takes_parameters, FAULTS, "Messages by field. Nothing was stored."),
+            ("400", writes or bool(query), FAULTS, "Messages by field. Nothing was stored."),
             ("401", True, RefusalSerializer, "No token, or an unknown, revoked or expired one."),
             (
                 "403",

@@ -82,3 +82,7 @@ def test_real_replies_match_the_schema(schema, api, user):
         check(404, "get", f"{name}/", {"page": 9})
         check(204, "delete", one, pk=pk)
         check(404, "get", one, pk=pk)
+
+
+def test_a_page_past_the_end_is_described_on_the_screener_too(schema):
+    assert "404" in schema["paths"]["/api/v1/screener/"]["get"]["responses"]
