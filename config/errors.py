@@ -24,7 +24,7 @@ class SlashMiddleware(CommonMiddleware):
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if request.path.startswith("/api/v1/"):
-        return JsonResponse({"detail": "There is no such route. See /api/docs/."}, status=404)
+        return JsonResponse({"detail": "There is no such route. /api/v1/ lists them."}, status=404)
     return defaults.page_not_found(request, exception)
 
 

@@ -1,9 +1,7 @@
 from contextlib import suppress
-from typing import Any
 
 from django.urls import NoReverseMatch, get_resolver, reverse
 from drf_spectacular.utils import extend_schema
-from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -28,13 +26,3 @@ class RootView(APIView):
                 if path.startswith(request.path) and path != request.path
             }
         )
-
-
-class NoRouteView(APIView):
-    """Otherwise a mistyped route, or an id such as -1, would get a page instead of JSON."""
-
-    schema = None
-
-    def initial(self, request: Request, *args: Any, **options: Any) -> None:
-        super().initial(request, *args, **options)
-        raise NotFound("There is no such route. /api/v1/ lists them.")

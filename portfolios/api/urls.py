@@ -4,7 +4,7 @@ from rest_framework.routers import SimpleRouter
 from portfolios.api import observations, series
 from portfolios.api.me import MeView
 from portfolios.api.portfolios import PortfolioViewSet
-from portfolios.api.root import NoRouteView, RootView
+from portfolios.api.root import RootView
 from portfolios.api.transactions import TransactionsView, TransactionView
 
 SERIES: dict[str, type[series.SeriesViewSet]] = {
@@ -51,6 +51,4 @@ urlpatterns = [
         for view in OBSERVATIONS
         if view.kind in viewset.model().kinds
     ),
-    # Last, as it takes whatever lies under the root and is no route.
-    path("<path:route>/", NoRouteView.as_view(), name="api-root"),
 ]

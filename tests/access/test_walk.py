@@ -1,5 +1,7 @@
 """Every route, with every method, as each kind of visitor."""
 
+import re
+
 from django.test import Client
 from django.urls import reverse
 
@@ -93,3 +95,12 @@ def test_an_anonymous_visitor_is_sent_to_sign_in(world):
             elif method in ("get", "post"):
                 assert "/login/" in visit(client, method, address)["Location"], (method, name)
     assert stored(world) == before
+
+
+def test_an_id_too_large_for_the_database_is_not_found(user, world):
+    client = browser_of(user)
+    for name, address in addresses(routes.PRIVATE, world).items():
+        for number in re.finditer(r"(?<=/)\d+(?=/)", address):
+            huge = f"{address[: number.start()]}{10**30}{address[number.end() :]}"
+            for method, reply in each_method(client, huge):
+                assert reply.status_code in (404, 405), (method, name)

@@ -13,7 +13,7 @@ PATHS = json.loads((ROOT / "docs/openapi.json").read_text())["paths"]
 
 def test_a_mistyped_route_is_json_too(api, client):
     assert "no such route" in api.get("/api/v1/fnuds/").json()["detail"]
-    assert client.get("/api/v1/fnuds/").status_code == 401
+    assert client.get("/api/v1/fnuds/").status_code == 404
 
 
 @pytest.mark.parametrize("absurd", ["-1", str(2**63)])
