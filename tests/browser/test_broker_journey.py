@@ -21,9 +21,11 @@ def test_from_a_brokers_file_to_the_alpha_history(signed_in_page, user, tmp_path
     prices.write_text("Date,Close\n" + "\n".join(map("{},{}".format, DAYS, CLOSES)))
 
     page.get_by_role("link", name="Import a file").click()
+    page.wait_for_load_state()  # so that its script sends the file at once
     page.set_input_files("[type=file]", statement)
     page.click("#confirm")
     page.locator("a[href*='import/?series=']").click()
+    page.wait_for_load_state()  # so that its script sends the file at once
     page.set_input_files("[type=file]", prices)
     page.click("#confirm")
 
