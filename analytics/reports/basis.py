@@ -12,7 +12,7 @@ from portfolios.models import Series
 from portfolios.notes import Note
 
 # With one of these, the assessment is provisional.
-PROVISIONAL_CODES = {"no_risk_free", "risk_free_currency"}
+PROVISIONAL_CODES = {"no_risk_free", "risk_free_currency", "income_missing"}
 SIMULATED = Note("simulated", "This rests on simulated data, not on real markets.")
 
 _MARKS = {

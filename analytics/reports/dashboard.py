@@ -95,11 +95,14 @@ def _stale_finding(user: User, series: Series, used_by: Portfolio) -> Finding:
 
 def _still_needed(study: Study, money: Performance | None) -> Iterator[Series]:
     """What a current report needs. A fund that was sold need not be kept up to date."""
-    if inputs := answered(attempt(lambda one: one.inputs, study)):
+    own = answered(attempt(lambda one: one.source.inputs, study))
+    if inputs := answered(attempt(lambda one: one.inputs, study)) or own:
         held = (
             {one.fund for one in money.positions if one.units} if money else study.source.held_now
         )
-        sold = {one.pk for one in study.members} - held - {study.benchmark.pk}
+        sold = (
+            {one.pk for one in study.members} - held - {getattr(study.chosen_benchmark, "pk", None)}
+        )
         yield from (one for one in inputs if one.pk not in sold)
 
 

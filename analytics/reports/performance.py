@@ -161,7 +161,7 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
         mix_value=mix_value,
         alpha_in_money=None if mix_value is None else value - mix_value,
         positions=positions,
-        notes=notes,
+        notes=list(dict.fromkeys(notes)),
     )
     values = book.value[opening : closing + 1]
     return report, DailyValues(days, values, np.cumsum(paid_in), twr, in_benchmark, in_mix)

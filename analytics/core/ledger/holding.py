@@ -180,12 +180,21 @@ class Holding:
                 message = f"The transfer of {name} on {event.date} has no price near its date."
                 yield Note("transfer_price", f"{message} Give it one: until then gain is rough.")
                 break
-        if not has_income and self.ex_days().size:
+        if not has_income and (self.ex_days().size or self._adjusted_while_held()):
             yield Note(
                 "income_missing",
                 f"{name} paid distributions while it was held, but the ledger has none, which "
                 "understates its return.",
             )
+
+    def _adjusted_while_held(self) -> bool:
+        """Whether its adjusted closes show a distribution: a small step towards the close."""
+        prices = self.security.prices
+        if prices is None or np.isnan(prices.adjusted_close).all():
+            return False
+        steps = np.diff(np.log(prices.adjusted_close / prices.value))
+        before = (prices.date[:-1][(steps > 0.001) & (steps < 0.15)] - self.days[0]).astype(int)
+        return bool(self.units[before[(before >= 0) & (before < self.days.size)]].any())
 
     def ex_days(self) -> Ints:
         """The distributions that it went ex while held, as (count, 2) days: after, and by.

@@ -181,3 +181,19 @@ def test_income_on_a_tiny_balance_is_pointed_out(run):
     assert "extreme_return" in codes(
         run(*lines, pay("2023-09-01", "interest", 80), track_cash=True)
     )
+
+
+@pytest.mark.parametrize("recorded", [False, True])
+def test_dividends_that_only_the_adjusted_closes_show_are_missed(api, user, recorded):
+    adjusted = LEVELS * np.where(np.arange(800) < 400, 0.99, 1)
+    fund = stock(user, CLOSES, extras={"adjusted_close": adjusted})
+    dividend = [pay(DAYS[405], "dividend", 1, fund)] * recorded
+    ledger = make_ledger(user, buy(DAYS[0], fund, 1, LEVELS[0]), *dividend, benchmark=fund)
+    result = report(api, ledger, "analysis", risk_free_rate=0)
+    assert (
+        ("income_missing" in codes(result)) is result["assessment"]["provisional"] is not recorded
+    )
+
+
+def test_old_prices_are_named_on_the_dashboard_before_there_is_a_benchmark(pages, tracker):
+    assert "stale_data" in [one.code for one in pages.get("/").context["dashboard"].findings]
