@@ -10,6 +10,7 @@ from analytics.core.allocation import WeightSet, allocate
 from analytics.core.tracks import Track, resample
 from analytics.reports.loading import no_data
 from analytics.reports.market import Market
+from analytics.reports.memo import recall, remember
 from portfolios.currencies import major_unit
 from portfolios.models import Portfolio, Series
 from portfolios.periods import Frequency, coarsest
@@ -71,6 +72,17 @@ class AllocationSource(Source):
         return {fund for fund, _, since in self.weights if since == self.weights[-1][2]}
 
     def track(self, frequency: Frequency, through: np.datetime64) -> Track:
+        """Kept, since another window, period or benchmark starts from the same returns."""
+        described = self.portfolio.name, self.portfolio.rebalance, self.currency, *self.weights
+        revisions = ((one.pk, one.revision) for one in self.inputs)
+        key = ("allocation", frequency, str(through), *described, *revisions)
+        if (track := recall(key)) is None:
+            track = self._simulate(frequency, through)
+            if not self.market.loader.outdated:
+                remember(key, track)
+        return track
+
+    def _simulate(self, frequency: Frequency, through: np.datetime64) -> Track:
         step = frequency
         if frequency.in_months:
             # Rebalancing happens by the month even when the report goes by the year.
