@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics.core.factors import fewest_periods, rolling_factors
 from analytics.core.regression import interval
-from analytics.reports.history import window_of
+from analytics.reports.history import window_of, window_too_long
 from analytics.reports.options import EXPANDING
 from analytics.reports.study import Study
 from portfolios.display import counted
@@ -58,11 +58,7 @@ def factor_history(study: Study) -> tuple[FactorPoints, LoadingPoints, list[Note
         )
         notes.append(Note("window_too_short", message))
     elif length and not dates.size:
-        message = (
-            f"A window of {counted(length, unit)} is longer than the sample of "
-            f"{counted(sample.dates.size, unit)}. Choose a shorter window or a longer period."
-        )
-        notes.append(Note("window_too_long", message))
+        notes.append(window_too_long(length, sample))
     if blank := int(np.isnan(points.alpha).sum()):
         message = f"In {counted(blank, 'window')} the factors cannot be told apart."
         notes.append(Note("window_collinear", message))

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import DatabaseError, transaction
 from django.db.models import Max, Q
 
+from analytics.core.alignment import Sample
 from analytics.core.history import Points, history_points
 from analytics.core.rolling import SHORTEST_WINDOW
 from analytics.models import StoredHistory
@@ -81,18 +82,22 @@ def histories(studies: Sequence[Study]) -> list[History | Unanswerable]:
     return results
 
 
+def window_too_long(length: int, sample: Sample) -> Note:
+    unit = sample.frequency.unit
+    return Note(
+        "window_too_long",
+        f"A window of {counted(length, unit)} is longer than the sample of "
+        f"{counted(sample.dates.size, unit)}. Choose a shorter window or a longer period.",
+    )
+
+
 def _compute(study: Study) -> History:
     sample, window = study.sample, window_of(study)
     length = None if window == EXPANDING else int(window)
     points = history_points(sample, length, study.options.errors)
     notes = notes_of(study, sample)
-    unit = sample.frequency.unit
     if length and not len(points):
-        message = (
-            f"A window of {counted(length, unit)} is longer than the sample of "
-            f"{counted(sample.dates.size, unit)}. Choose a shorter window or a longer period."
-        )
-        notes.append(Note("window_too_long", message))
+        notes.append(window_too_long(length, sample))
     if flat := int(np.isnan(points.beta).sum()):
         message = f"In {counted(flat, 'window')} the benchmark never varies, so there is no beta."
         notes.append(Note("constant_benchmark", message))
