@@ -1,0 +1,3 @@
+"""What is computed."""
+
+from portfolios import moved  # noqa: F401

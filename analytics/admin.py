@@ -13,7 +13,7 @@ from django.urls import URLPattern, path
 from analytics.models import StoredHistory
 from portfolios.access import administered_portfolios, administered_series, signed_in
 from portfolios.admin.base import ViewAndDeleteAdmin
-from portfolios.display import DASH
+from portfolios.domain.display import DASH
 
 
 def _reachable(request: HttpRequest) -> QuerySet[StoredHistory]:

@@ -6,13 +6,13 @@ from django.core.exceptions import ValidationError
 from django.utils.http import urlencode
 
 from analytics.core.regression import Errors
+from analytics.inputs.options import EXPANDING, Options, check_annual_rate, parse_window
+from analytics.inputs.study import Study
 from analytics.reports import calculator
-from analytics.reports.options import EXPANDING, Options, check_annual_rate, parse_window
-from analytics.reports.study import Study
+from portfolios.domain.periods import Frequency
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import OffersSeries, SeriesField
 from portfolios.models.fields import INVESTABLE, RISK_FREE
-from portfolios.periods import Frequency
 
 FREQUENCIES = [("", "Automatic"), *((one.value, one.title()) for one in Frequency)]
 PERIODS = [("all", "All"), ("1y", "1 year"), *((f"{n}y", f"{n} years") for n in (3, 5, 10))]

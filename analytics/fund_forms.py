@@ -8,15 +8,15 @@ from django.core.exceptions import ValidationError
 from django.utils.http import urlencode
 
 from analytics.forms import FREQUENCIES, WINDOWS, ReportBar
+from analytics.inputs.all_funds import SCOPES, Universe
+from analytics.inputs.options import EXPANDING
 from analytics.reports.comparison import check_count
-from analytics.reports.options import EXPANDING
 from analytics.reports.screener import EVIDENCE, ORDERINGS, Filters
-from analytics.reports.universe import SCOPES, Universe
 from portfolios.access import visible_series
+from portfolios.domain.periods import Frequency
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.models import Series
 from portfolios.models.fields import NOT_FOUND
-from portfolios.periods import Frequency
 
 
 class ManyFundsBar(ReportBar):

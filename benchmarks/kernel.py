@@ -15,7 +15,7 @@ from statsmodels.regression.rolling import RollingOLS
 
 from analytics.core import rolling
 from benchmarks.timing import against, interleaved, show
-from portfolios.periods import Floats
+from portfolios.domain.periods import Floats
 
 # Funds, periods and window.
 SHAPES = [(500, 5040, 756), (5000, 240, 36)]

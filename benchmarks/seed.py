@@ -6,6 +6,8 @@ import numpy as np
 from django.db import transaction
 from django.test import Client
 
+from portfolios.domain.periods import Days, Floats, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import (
     Benchmark,
     Fund,
@@ -17,8 +19,6 @@ from portfolios.models import (
     Transaction,
     User,
 )
-from portfolios.periods import Days, Floats, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.tokens import create_token

@@ -7,7 +7,7 @@ from django.middleware.common import CommonMiddleware
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from portfolios.database import is_unavailable
+from portfolios.runtime.database import is_unavailable
 
 DETAIL = "The database is busy or cannot be reached. Try again in a moment."
 

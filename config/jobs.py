@@ -1,8 +1,8 @@
 """The jobs that span what is stored and what is computed."""
 
-from analytics.reports.warming import warm_histories
-from analytics.review_email import send_review_emails
-from portfolios.display import counted
+from analytics.jobs.review_email import send_review_emails
+from analytics.jobs.warming import warm_histories
+from portfolios.domain.display import counted
 from portfolios.models import Job
 from portfolios.services.feeds.refresh import refresh_feeds
 from portfolios.services.jobs import JobFailed, Report, warm_later

@@ -9,8 +9,8 @@ from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone
 
-from portfolios import locks
 from portfolios.models import Feed, Job, User
+from portfolios.runtime import locks
 from portfolios.services.jobs import enqueue, sweep
 
 

@@ -169,8 +169,8 @@ JOBS = {
     "refresh": "config.jobs.refresh",
     "warm": "config.jobs.warm",
     "review_email": "config.jobs.review_email",
-    "import_previewed": "portfolios.import_jobs.import_previewed",
-    "import_requested": "portfolios.import_jobs.import_requested",
+    "import_previewed": "portfolios.jobs.imports.import_previewed",
+    "import_requested": "portfolios.jobs.imports.import_requested",
 }
 JOB_ANNOUNCER = "config.celery.send" if REDIS_URL else "config.runner.wake"
 JOB_CONCURRENCY = 2
@@ -187,7 +187,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "dashboard"
 SIGNUP_OPEN = env.bool("BETALINE_SIGNUP", True)
-ACCOUNT_ADAPTER = "portfolios.accounts.AccountAdapter"
+ACCOUNT_ADAPTER = "portfolios.services.accounts.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*", "password2*"]
 ACCOUNT_EMAIL_VERIFICATION = "none"

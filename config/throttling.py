@@ -7,7 +7,7 @@ from allauth.core.internal.ratelimit import get_ip
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
-from portfolios.rate_limits import WINDOW_SECONDS, RateLimit, is_upload
+from portfolios.runtime.rate_limits import WINDOW_SECONDS, RateLimit, is_upload
 
 API = "/api/v1/"
 LINK_ROUTES = ("shared", "shared-value")

@@ -1,0 +1,3 @@
+"""What is stored."""
+
+from portfolios import moved  # noqa: F401

@@ -3,9 +3,9 @@
 import numpy as np
 from rest_framework.test import APIClient
 
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Fund, Holding, Portfolio, Transaction, User
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.tokens import create_token

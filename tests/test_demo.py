@@ -4,11 +4,11 @@ import numpy as np
 from django.utils import timezone
 from pytest import approx
 
+from analytics.inputs.options import Options
+from analytics.inputs.study import study_of
 from analytics.reports.analysis import analysis
 from analytics.reports.history import history
-from analytics.reports.options import Options
 from analytics.reports.performance import performance
-from analytics.reports.study import study_of
 from portfolios.demo.catalog import add_demo, simulated_name
 from portfolios.demo.simulation import RECIPES, Market
 from portfolios.models import Fund, Series, SiteDefaults

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from portfolios.display import units_text
+from portfolios.domain.display import units_text
 from portfolios.models import Benchmark, User
 from tests.factories import make_series
 

@@ -5,13 +5,13 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analytics.api.shapes import as_json, schema_of
+from analytics.inputs.options import check_annual_rate
 from analytics.reports import calculator
-from analytics.reports.options import check_annual_rate
 from portfolios.access import signed_in
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField
+from portfolios.domain.periods import Frequency
 from portfolios.models.fields import INVESTABLE
-from portfolios.periods import Frequency
 
 
 def _returns() -> serializers.ListField:

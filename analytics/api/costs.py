@@ -5,10 +5,10 @@ from typing import Any
 
 from analytics.api.queries import ReportQuery
 from analytics.api.reports import SUMMARY, Report, routes
-from analytics.reports.alpha_decay import alpha_decay
 from analytics.reports.costs import check_amount, check_growth, check_share, check_yield
-from analytics.reports.fees import fees
-from analytics.reports.tax import tax_adjusted, tax_key
+from analytics.reports.costs.alpha_decay import alpha_decay
+from analytics.reports.costs.fees import fees
+from analytics.reports.costs.tax import tax_adjusted, tax_key
 from portfolios.api.fields import FiniteFloatField
 from portfolios.models.fields import validate_tax_rate
 

@@ -6,10 +6,10 @@ from typing import Any
 from rest_framework import serializers
 
 from analytics.core.regression import Errors
-from analytics.reports.options import PERIOD_YEARS, Options, check_annual_rate, parse_window
+from analytics.inputs.options import PERIOD_YEARS, Options, check_annual_rate, parse_window
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField
+from portfolios.domain.periods import Frequency
 from portfolios.models.fields import INVESTABLE, RISK_FREE
-from portfolios.periods import Frequency
 
 
 class ReportQuery(serializers.Serializer):

@@ -14,9 +14,9 @@ from rest_framework.response import Response
 
 from analytics.api.queries import ReportQuery
 from analytics.api.shapes import as_json, as_table, schema_of
-from analytics.reports.caching import digest, report_key
-from analytics.reports.study import Study
-from analytics.subjects import as_portfolio, find_subject, study_asked
+from analytics.inputs.caching import digest, report_key
+from analytics.inputs.study import Study
+from analytics.inputs.subjects import as_portfolio, find_subject, study_asked
 from portfolios.access import signed_in
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table

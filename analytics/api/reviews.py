@@ -9,11 +9,11 @@ from rest_framework.response import Response
 
 from analytics.api.reports import SUMMARY, answer, replies, table_parameter
 from analytics.api.shapes import as_json, schema_of
-from analytics.reports.caching import digest
-from analytics.reports.options import Options
+from analytics.inputs.caching import digest
+from analytics.inputs.options import Options
+from analytics.inputs.study import studies_of, study_of
+from analytics.inputs.subjects import find_subject
 from analytics.reports.review import Review, review
-from analytics.reports.study import studies_of, study_of
-from analytics.subjects import find_subject
 from portfolios.access import Access, find_portfolio, signed_in, visible_portfolios
 from portfolios.api.tables import JSON, OffersTables
 from portfolios.services.reviews import mark_reviewed

@@ -11,19 +11,19 @@ from rest_framework.response import Response
 
 from analytics.api.queries import HistoryQuery, ReportQuery
 from analytics.api.reports import answer, replies, table_parameter
+from analytics.inputs.all_funds import SCOPES, Universe
+from analytics.inputs.caching import digest, report_key
 from analytics.reports import screener
-from analytics.reports.caching import digest, report_key
-from analytics.reports.categories import Categories, categories
 from analytics.reports.comparison import Comparison, check_count, compared_studies, comparison
-from analytics.reports.screen import Period, luck_summary, screen_of
-from analytics.reports.universe import SCOPES, Universe
+from analytics.reports.screener.categories import Categories, categories
+from analytics.reports.screener.measures import Period, luck_summary, screen_of
 from portfolios.access import signed_in
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField
 from portfolios.api.pagination import Pages
 from portfolios.api.tables import OffersTables, wants_table
+from portfolios.domain.notes import Note
 from portfolios.models import Series
 from portfolios.models.fields import INVESTABLE
-from portfolios.notes import Note
 
 CATEGORY_TABLES = ("categories", "regimes", "windows", "transitions")
 

@@ -20,8 +20,8 @@ from drf_spectacular.utils import extend_schema_field, extend_schema_serializer
 from rest_framework import serializers
 
 from portfolios.api.fields import DecimalStringField, decimal_string
-from portfolios.periods import Days, Floats, Ints, Mask
-from portfolios.tables import Table
+from portfolios.domain.periods import Days, Floats, Ints, Mask
+from portfolios.exports.tables import Table
 
 SPREAD = ("basis", "figures")
 _ENTRY_TYPES: dict[Any, Any] = {Days: date, Floats: float | None, Ints: int, Mask: bool}

@@ -8,8 +8,8 @@ from rest_framework import serializers
 from analytics.api.queries import HistoryQuery
 from analytics.api.reports import SUMMARY, Report, routes
 from analytics.reports.benchmark_fit import benchmark_fit, benchmark_fit_key
-from analytics.reports.factor_presets import PRESETS
 from analytics.reports.factors import MOST_FACTORS, factor_analysis, factor_key
+from analytics.reports.factors.presets import PRESETS
 from analytics.reports.persistence import persistence
 from analytics.reports.regimes import regimes
 from portfolios.api.fields import VisibleSeriesField

@@ -10,11 +10,10 @@ from rest_framework.response import Response
 from analytics.api.queries import ReportQuery
 from analytics.api.reports import SUMMARY, answer, replies, table_parameter
 from analytics.core.construction import UnreachableTarget
-from analytics.reports import proposals
-from analytics.reports.proposals import MOST_ADDED, PARAMETERS, TARGETS, Method, Proposal
-from analytics.reports.study import Study
-from analytics.reports.what_if import WhatIf, save_what_if, what_if, what_if_key
-from analytics.subjects import study_asked
+from analytics.inputs.study import Study
+from analytics.inputs.subjects import study_asked
+from analytics.reports.what_if import WhatIf, proposals, save_what_if, what_if, what_if_key
+from analytics.reports.what_if.proposals import MOST_ADDED, PARAMETERS, TARGETS, Method, Proposal
 from portfolios.access import find_portfolio, signed_in
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField

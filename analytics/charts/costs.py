@@ -2,10 +2,10 @@ from collections.abc import Sequence
 
 from analytics.charts import marks
 from analytics.charts.marks import ACCENT, MONEY, MUTED, SIGNED_PERCENT, Chart, Mark, axis, line
-from analytics.reports.alpha_decay import AlphaAtSize, AlphaDecay
-from analytics.reports.fees import Fees
-from analytics.reports.tax import TaxAdjusted, TaxStage
-from portfolios.amounts import compact
+from analytics.reports.costs.alpha_decay import AlphaAtSize, AlphaDecay
+from analytics.reports.costs.fees import Fees
+from analytics.reports.costs.tax import TaxAdjusted, TaxStage
+from portfolios.domain.amounts import compact
 
 
 def fee_chart(report: Fees) -> Chart:

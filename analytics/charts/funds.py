@@ -9,12 +9,12 @@ from analytics.charts import marks
 from analytics.charts.marks import ACCENT, EDGE, GAIN, LOSS, MONEY, MUTED, Chart, Mark, axis, line
 from analytics.core.figures import Interval
 from analytics.core.ranking import SIGNIFICANCE
+from analytics.inputs.all_funds import Universe
 from analytics.reports.calculator import STAKE
-from analytics.reports.categories import Categories
 from analytics.reports.growth import Growth
-from analytics.reports.screen import Screen
-from analytics.reports.universe import Universe
-from portfolios.periods import Ints
+from analytics.reports.screener.categories import Categories
+from analytics.reports.screener.measures import Screen
+from portfolios.domain.periods import Ints
 
 MOST_DOTS = 1500
 # Told apart by dash as well as by color.

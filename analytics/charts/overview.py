@@ -11,7 +11,7 @@ from analytics.core.history import Points
 from analytics.reports.calculator import STAKE
 from analytics.reports.growth import Growth
 from analytics.reports.regimes import BearMarket
-from portfolios.periods import Floats, Frequency
+from portfolios.domain.periods import Floats, Frequency
 
 
 def bear_shades(points: Points, bears: Sequence[BearMarket]) -> list[marks.Mark]:

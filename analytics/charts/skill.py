@@ -17,12 +17,12 @@ from analytics.charts.marks import (
     axis,
 )
 from analytics.core.figures import Interval
+from analytics.inputs.options import EXPANDING
 from analytics.reports.benchmark_fit import BenchmarkFit
 from analytics.reports.factors import FactorAnalysis
-from analytics.reports.options import EXPANDING
 from analytics.reports.persistence import AlphaWindow
 from analytics.reports.regimes import Regimes
-from portfolios.periods import Days, Floats
+from portfolios.domain.periods import Days, Floats
 
 MOST_BARS = 12
 LONGEST_LABEL = 26

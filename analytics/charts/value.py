@@ -3,7 +3,7 @@ import numpy as np
 from analytics.charts import marks
 from analytics.charts.marks import EDGE, GAIN, MONEY, MUTED, SIGNED_PERCENT, Chart, axis, line
 from analytics.reports.performance import DailyValues
-from portfolios.periods import Ints
+from portfolios.domain.periods import Ints
 
 MOST_POINTS = 1500
 

@@ -7,10 +7,18 @@ from datetime import date
 import numpy as np
 
 from analytics.core.tracks import Parts, Track, common_dates, on_dates
-from portfolios.display import counted, percent
-from portfolios.notes import Note
-from portfolios.periods import Days, Floats, Frequency, Ints, Mask, missing_between
-from portfolios.refusal import Unanswerable
+from portfolios.domain.display import counted, percent
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import (
+    Days,
+    Floats,
+    Frequency,
+    Ints,
+    Mask,
+    missing_between,
+    months_after,
+)
+from portfolios.domain.refusal import Unanswerable
 
 FEWEST_OBSERVATIONS = 3
 SHORT_YEARS = 3
@@ -73,13 +81,7 @@ def per_period(annual_rate: Floats, frequency: Frequency) -> Floats:
 
 
 def years_before(day: np.datetime64, years: int) -> np.datetime64:
-    """The same day of an earlier year. A month's last day stays its last day."""
-    month = day.astype("datetime64[M]")
-    earlier = month - 12 * years
-    last_day = (earlier + 1).astype("datetime64[D]") - 1
-    if (day + 1).astype("datetime64[M]") != month:
-        return last_day
-    return min(earlier.astype("datetime64[D]") + (day - month.astype("datetime64[D]")), last_day)
+    return np.datetime64(months_after(day.astype(date), -12 * years))
 
 
 class Aligned:

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from analytics.core.tracks import Parts, Track, on_dates
-from portfolios.notes import Note
-from portfolios.periods import (
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import (
     Days,
     Floats,
     Frequency,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from analytics.core.figures import Interval
-from portfolios.display import number, percent
-from portfolios.notes import Note
+from portfolios.domain.display import number, percent
+from portfolios.domain.notes import Note
 
 LOW_R_SQUARED = 0.5
 

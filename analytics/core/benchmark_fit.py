@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytics.core.alignment import FEWEST_OBSERVATIONS
-from portfolios.periods import Mask
+from portfolios.domain.periods import Mask
 
 # A benchmark may cut the common sample down to this share of what the fullest one covers.
 LEAST_KEPT = 0.75

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from portfolios.periods import Floats, Ints
+from portfolios.domain.periods import Floats, Ints
 
 N = TypeVar("N", float, Floats)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from portfolios.display import number
-from portfolios.periods import Floats
-from portfolios.refusal import Unanswerable
+from portfolios.domain.display import number
+from portfolios.domain.periods import Floats
+from portfolios.domain.refusal import Unanswerable
 
 # Betas closer than this differ only by rounding.
 SAME_BETA = 1e-9

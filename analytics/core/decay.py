@@ -8,9 +8,9 @@ import numpy as np
 from analytics.core.alignment import Sample
 from analytics.core.figures import Interval, defined, defined_interval
 from analytics.core.regression import NOISE, Errors, fit, interval, is_constant, newey_west, p_value
-from portfolios.display import counted
-from portfolios.periods import Days, Floats, Ints, Mask
-from portfolios.refusal import Unanswerable
+from portfolios.domain.display import counted
+from portfolios.domain.periods import Days, Floats, Ints, Mask
+from portfolios.domain.refusal import Unanswerable
 
 # A year, and slack for yearly reports whose day wanders.
 OLDEST_SIZE_DAYS = 380

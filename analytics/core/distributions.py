@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.core.tracks import price_returns
-from portfolios.periods import Days, Floats, Frequency, Mask
-from portfolios.rows import Rows
+from portfolios.domain.periods import Days, Floats, Frequency, Mask
+from portfolios.domain.rows import Rows
 
 # A stored distribution may be dated when it was paid, weeks after the adjusted close shows it.
 _PAYMENT_LAG = np.timedelta64(45, "D")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.core.regression import Errors, is_constant, newey_west
-from portfolios.periods import Floats, Ints
+from portfolios.domain.periods import Floats, Ints
 
 # Factors are collinear if a mix of them has less than this share of the variance of each.
 COLLINEAR = 1e-11

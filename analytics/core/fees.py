@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from portfolios.periods import Floats
+from portfolios.domain.periods import Floats
 
 YEARS = 10
 # Rounding noise must not move a fee across the bound.

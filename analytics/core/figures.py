@@ -8,8 +8,8 @@ import numpy as np
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Sample
 from analytics.core.capm import annual_return, drawdowns, expected_return
 from analytics.core.regression import NOISE, Errors, fit, interval, is_constant, p_value
-from portfolios.notes import Note
-from portfolios.periods import Floats, Mask
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Floats, Mask
 
 Interval = tuple[float, float]
 

@@ -9,7 +9,7 @@ from analytics.core.alignment import Sample
 from analytics.core.capm import annualize, expected_return, log_growth
 from analytics.core.regression import Errors, interval
 from analytics.core.rolling import constant_windows, rolling_fit, window_lengths, window_sums
-from portfolios.periods import Days, Floats, as_days
+from portfolios.domain.periods import Days, Floats, as_days
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Span
 from analytics.core.capm import annual_return, log_growth
 from analytics.core.regression import Errors, fit, interval, is_constant, p_value
-from portfolios.periods import Days, Floats, Frequency, Ints, Mask, as_days
+from portfolios.domain.periods import Days, Floats, Frequency, Ints, Mask, as_days
 
 # A fund may lack this share of the periods between the first and the last, and still be ranked.
 MOST_MISSING = 0.1

@@ -9,7 +9,7 @@ from scipy.special import bdtr, betaincinv, stdtrit
 
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Sample, years_before
 from analytics.core.figures import Interval
-from portfolios.periods import Frequency, Mask
+from portfolios.domain.periods import Frequency, Mask
 
 # A window with gaps still counts if it has this share of its periods.
 FULL_ENOUGH = 0.9

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics.core.figures import Interval, defined, defined_interval
 from analytics.core.regression import is_constant
-from portfolios.periods import Floats, Ints
+from portfolios.domain.periods import Floats, Ints
 
 SIGNIFICANCE = 0.05
 FEWEST_FOR_QUARTERS = 8

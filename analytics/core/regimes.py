@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analytics.core.capm import growth
-from portfolios.periods import Floats, Mask
+from portfolios.domain.periods import Floats, Mask
 
 TURN = 0.2
 # A fall of exactly 20% must count, on whichever side of it the float lands.

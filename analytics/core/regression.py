@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from portfolios.periods import Floats, Ints, Mask
+from portfolios.domain.periods import Floats, Ints, Mask
 
 # Returns that differ by less than this differ only by rounding.
 NOISE = 1e-13

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analytics.core.regression import NOISE, Errors, Fit, Line, fit, moves
-from portfolios.periods import Floats, Ints, Mask
+from portfolios.domain.periods import Floats, Ints, Mask
 
 # Sums of squares lose digits when a difference of them is this small a share of them.
 # Such windows are fitted one by one.

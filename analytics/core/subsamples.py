@@ -8,7 +8,7 @@ from analytics.core.alignment import FEWEST_OBSERVATIONS, Sample
 from analytics.core.figures import Interval, defined, defined_interval
 from analytics.core.regression import Errors, fit, interval, is_constant
 from analytics.core.tracks import Track, on_dates
-from portfolios.periods import Floats, Mask
+from portfolios.domain.periods import Floats, Mask
 
 
 @dataclass(frozen=True)

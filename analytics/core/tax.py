@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.core.capm import growth
 from analytics.core.distributions import Payouts
-from portfolios.periods import Days, Floats
+from portfolios.domain.periods import Days, Floats
 
 
 @dataclass(frozen=True, eq=False)

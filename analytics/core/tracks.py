@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from portfolios.notes import Note
-from portfolios.periods import (
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import (
     Days,
     Floats,
     Frequency,
@@ -21,7 +21,7 @@ from portfolios.periods import (
     period_number,
     previous_period_end,
 )
-from portfolios.rows import Rows
+from portfolios.domain.rows import Rows
 
 # A period's last price stands for its end if it is at most this many days before it.
 LATEST_PRICE_WITHIN = 10

@@ -6,12 +6,12 @@ from analytics.core.alignment import Span
 from analytics.core.assessment import Assessment, assess, weak_fit
 from analytics.core.contributions import shares_of
 from analytics.core.figures import Figures, Interval, figures_of, why_undefined
-from analytics.reports.basis import PROVISIONAL_CODES, Basis, basis_of, notes_of
-from analytics.reports.caching import cached, report_key
-from analytics.reports.options import PERIOD_YEARS
-from analytics.reports.study import Study
-from portfolios.notes import Note
-from portfolios.refusal import Unanswerable
+from analytics.inputs.basis import PROVISIONAL_CODES, Basis, basis_of, notes_of
+from analytics.inputs.caching import cached, report_key
+from analytics.inputs.options import PERIOD_YEARS
+from analytics.inputs.study import Study
+from portfolios.domain.notes import Note
+from portfolios.domain.refusal import Unanswerable
 
 
 @dataclass(frozen=True)

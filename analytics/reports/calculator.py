@@ -18,14 +18,14 @@ from analytics.core.figures import (
     defined_interval,
 )
 from analytics.core.regression import fit, interval
+from analytics.inputs.options import Options
+from analytics.inputs.study import study_of
 from analytics.reports.analysis import analysis
-from analytics.reports.options import Options
-from analytics.reports.study import study_of
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Series, User
-from portfolios.notes import Note
-from portfolios.periods import Frequency
-from portfolios.refusal import Unanswerable
 from portfolios.services.row_checks import LARGEST_RETURN, MAX_ROWS
 
 YEARS = (1, 3, 5, 10)

@@ -6,13 +6,13 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 
+from analytics.inputs.options import Options
+from analytics.inputs.study import Study, studies_of
 from analytics.reports.analysis import Analysis, analysis
-from analytics.reports.options import Options
-from analytics.reports.study import Study, studies_of
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import coarsest
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Series, User
-from portfolios.notes import Note
-from portfolios.periods import coarsest
-from portfolios.refusal import Unanswerable
 
 MOST_FUNDS = 6
 

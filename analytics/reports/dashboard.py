@@ -2,27 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
-from functools import lru_cache
 
-import numpy as np
 from django.urls import reverse
-from django.utils import timezone
 
+from analytics.inputs.caching import answered, attempt
+from analytics.inputs.options import Options
+from analytics.inputs.study import Study, studies_of
 from analytics.reports.analysis import Analysis, analysis
-from analytics.reports.caching import answered, attempt
 from analytics.reports.history import History, histories
-from analytics.reports.options import Options
 from analytics.reports.performance import Performance, performance
 from analytics.reports.review import Finding, day_in_words, review
-from analytics.reports.study import Study, studies_of
 from portfolios.access import Access, Grants, can_open, owned_portfolios, visible_portfolios
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio, Series, User
-from portfolios.periods import Frequency, as_days, coarsest, period_number
-from portfolios.refusal import Unanswerable
+from portfolios.services.series import is_stale
 
-# How long after a period's end its figures can be expected.
-GRACE_DAYS = 15
 # The oldest are named. A longer list would bury the findings about portfolios.
 STALE_NAMED = 8
 
@@ -104,16 +98,3 @@ def _still_needed(study: Study, money: Performance | None) -> Iterator[Series]:
             {one.pk for one in study.members} - held - {getattr(study.chosen_benchmark, "pk", None)}
         )
         yield from (one for one in inputs if one.pk not in sold)
-
-
-def is_stale(series: Series) -> bool:
-    """Whether it lacks a month (or a longer period, if that is its own) that ended a while ago."""
-    return _lacks_a_period(series.last_date, Frequency(series.frequency), timezone.localdate())
-
-
-@lru_cache(maxsize=1024)
-def _lacks_a_period(last_date: date, own: Frequency, today: date) -> bool:
-    # The few days added let a month's last trading day count as its end.
-    days = as_days([last_date, today]) + np.array([4, -GRACE_DAYS])
-    reached, expected = period_number(days, coarsest(Frequency.MONTHLY, own))
-    return bool(reached < expected)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.core.capm import drawdowns, growth
-from analytics.reports.basis import Basis, basis_of, notes_of
-from analytics.reports.study import Study
-from portfolios.notes import Note
-from portfolios.periods import Days, Floats
+from analytics.inputs.basis import Basis, basis_of, notes_of
+from analytics.inputs.study import Study
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Days, Floats
 
 
 @dataclass(frozen=True, eq=False)

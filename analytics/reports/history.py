@@ -13,17 +13,17 @@ from django.db.models import Max, Q
 from analytics.core.alignment import Sample
 from analytics.core.history import Points, history_points
 from analytics.core.rolling import SHORTEST_WINDOW
+from analytics.inputs.basis import Basis, basis_of, notes_of
+from analytics.inputs.caching import attempt, digest, report_key
+from analytics.inputs.options import EXPANDING
+from analytics.inputs.study import Study
 from analytics.models import StoredHistory
-from analytics.reports.basis import Basis, basis_of, notes_of
-from analytics.reports.caching import attempt, digest, report_key
-from analytics.reports.options import EXPANDING
-from analytics.reports.study import Study
-from portfolios.database import without_waiting
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio
-from portfolios.notes import Note
-from portfolios.periods import Frequency
-from portfolios.refusal import Unanswerable
+from portfolios.runtime.database import without_waiting
 
 DEFAULT_WINDOW = "3y"
 

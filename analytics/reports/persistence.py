@@ -15,11 +15,11 @@ from analytics.core.persistence import (
     windows,
 )
 from analytics.core.subsamples import Estimate, estimate, only
-from analytics.reports.basis import Basis, basis_of, notes_of
-from analytics.reports.caching import cached, report_key
-from analytics.reports.study import Study
-from portfolios.display import counted, number, percent
-from portfolios.notes import Note
+from analytics.inputs.basis import Basis, basis_of, notes_of
+from analytics.inputs.caching import cached, report_key
+from analytics.inputs.study import Study
+from portfolios.domain.display import counted, number, percent
+from portfolios.domain.notes import Note
 
 WINDOW_YEARS = (1, 2, 3)
 # Five heads out of five still happen one time in sixteen, counting tails alike.

@@ -11,11 +11,11 @@ from analytics.core.figures import Interval
 from analytics.core.regimes import falls, regime_masks
 from analytics.core.subsamples import Estimate, estimate, only
 from analytics.core.tracks import Track
-from analytics.reports.basis import Basis, basis_of, notes_of
-from analytics.reports.caching import cached, report_key
-from analytics.reports.study import Study
-from portfolios.display import counted, number, percent
-from portfolios.notes import Note
+from analytics.inputs.basis import Basis, basis_of, notes_of
+from analytics.inputs.caching import cached, report_key
+from analytics.inputs.study import Study
+from portfolios.domain.display import counted, number, percent
+from portfolios.domain.notes import Note
 
 REGIMES = {
     "bull": "Bull markets",

@@ -11,14 +11,15 @@ from django.utils.dateformat import format as format_date
 from analytics.core import changes
 from analytics.core.alignment import Sample
 from analytics.core.changes import Estimate
-from analytics.reports.basis import notes_of
-from analytics.reports.caching import cached, report_key
-from analytics.reports.study import Study
-from portfolios.display import counted, number, percent
+from analytics.inputs.basis import notes_of
+from analytics.inputs.caching import cached, report_key
+from analytics.inputs.study import Study
+from portfolios.domain.display import counted, number, percent
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import months_after
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio
-from portfolios.notes import Note
-from portfolios.refusal import Unanswerable
-from portfolios.services.reviews import MONTHS, due_on, months_after
+from portfolios.services.reviews import MONTHS, due_on
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from analytics.core.figures import UNDEFINED_CODES
 from analytics.core.ranking import SIGNIFICANCE
 from analytics.glossary import GLOSSARY
 from analytics.reports.screener import TEXT_ORDERS
-from portfolios.display import number
-from portfolios.notes import Note
+from portfolios.domain.display import number
+from portfolios.domain.notes import Note
 from portfolios.templatetags.navigation import download_links
 
 register = template.Library()

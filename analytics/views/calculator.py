@@ -8,7 +8,7 @@ from analytics.charts.calculator import market_line_chart, stake_chart
 from analytics.forms import CalculatorForm
 from analytics.reports.calculator import calculate
 from portfolios.access import signed_in
-from portfolios.refusal import Unanswerable
+from portfolios.domain.refusal import Unanswerable
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

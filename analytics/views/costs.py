@@ -9,21 +9,21 @@ from django.utils.http import urlencode
 
 from analytics.charts import costs as charts
 from analytics.forms import ReportBar
-from analytics.reports.alpha_decay import alpha_decay
-from analytics.reports.basis import basis_of, notes_of
-from analytics.reports.caching import attempt
+from analytics.inputs.basis import basis_of, notes_of
+from analytics.inputs.caching import attempt
+from analytics.inputs.study import Study
 from analytics.reports.costs import check_amount, check_growth, check_share, check_yield
-from analytics.reports.fees import fees
-from analytics.reports.study import Study
-from analytics.reports.tax import tax_adjusted
+from analytics.reports.costs.alpha_decay import alpha_decay
+from analytics.reports.costs.fees import fees
+from analytics.reports.costs.tax import tax_adjusted
 from analytics.views.report_page import ReportPage
-from portfolios.amounts import compact
-from portfolios.display import plain
+from portfolios.domain.amounts import compact
+from portfolios.domain.display import plain
+from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.assets import AmountField
 from portfolios.forms.numbers import PercentField
 from portfolios.models import Role
 from portfolios.models.fields import validate_tax_rate
-from portfolios.refusal import Unanswerable
 
 FEE_TERMS = ("amount", "growth")
 TAX_RATES = ("income_tax_rate", "gains_tax_rate")

@@ -6,14 +6,14 @@ from django.utils.http import urlencode
 
 from analytics.charts import skill as charts
 from analytics.forms import ReportBar
-from analytics.reports.factor_presets import PRESETS
+from analytics.inputs.study import Study
 from analytics.reports.factors import MOST_FACTORS, factor_analysis
-from analytics.reports.study import Study
+from analytics.reports.factors.presets import PRESETS
 from analytics.views.report_page import ReportPage
 from portfolios.access import visible_series
+from portfolios.domain.periods import Frequency
 from portfolios.models import Factor, Series
 from portfolios.models.fields import NOT_FOUND
-from portfolios.periods import Frequency
 
 
 class FactorBar(ReportBar):

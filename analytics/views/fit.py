@@ -1,8 +1,8 @@
 from typing import Any
 
 from analytics.charts.skill import fit_chart
+from analytics.inputs.study import Study
 from analytics.reports.benchmark_fit import benchmark_fit
-from analytics.reports.study import Study
 from analytics.views.report_page import ReportPage
 
 TOLD_IN_PLACE = {"no_usual_benchmark", "common_sample"}

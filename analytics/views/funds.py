@@ -9,13 +9,13 @@ from django.views.decorators.http import require_safe
 
 from analytics.charts import funds as charts
 from analytics.fund_forms import ComparisonBar, ScreenerBar
-from analytics.reports.categories import categories
 from analytics.reports.comparison import compared_studies, comparison
 from analytics.reports.growth import growth_report
-from analytics.reports.screen import luck_summary, screen_of
 from analytics.reports.screener import screened, select
+from analytics.reports.screener.categories import categories
+from analytics.reports.screener.measures import luck_summary, screen_of
 from portfolios.access import signed_in
-from portfolios.refusal import Unanswerable
+from portfolios.domain.refusal import Unanswerable
 
 PAGE_SIZE = 50
 

@@ -12,9 +12,13 @@ from django.utils.cache import add_never_cache_headers
 
 from analytics.charts.value import return_chart
 from analytics.forms import WINDOWS, ReportBar
+from analytics.inputs.study import Study
 from analytics.reports.performance import performance, value_history
-from analytics.reports.study import Study
-from analytics.reports.without_money import notes_without_money, refusal_without_money, returns_of
+from analytics.reports.performance.without_money import (
+    notes_without_money,
+    refusal_without_money,
+    returns_of,
+)
 from analytics.views.overview import OverviewPage
 from analytics.views.report_page import ReportPage
 from analytics.views.value import ValuePage

@@ -1,12 +1,12 @@
 from typing import Any
 
 from analytics.charts import overview as charts
+from analytics.inputs.options import EXPANDING
+from analytics.inputs.study import Study
 from analytics.reports.analysis import analysis
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
-from analytics.reports.options import EXPANDING
 from analytics.reports.regimes import bear_markets
-from analytics.reports.study import Study
 from analytics.views.report_page import ReportPage
 
 

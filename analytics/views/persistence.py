@@ -1,8 +1,8 @@
 from typing import Any
 
 from analytics.charts.skill import windows_chart
+from analytics.inputs.study import Study
 from analytics.reports.persistence import LIFETIME, WINDOW_YEARS, persistence
-from analytics.reports.study import Study
 from analytics.views.report_page import ReportPage
 
 

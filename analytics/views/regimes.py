@@ -1,8 +1,8 @@
 from typing import Any
 
 from analytics.charts import skill as charts
+from analytics.inputs.study import Study
 from analytics.reports.regimes import regimes
-from analytics.reports.study import Study
 from analytics.views.report_page import ReportPage
 
 

@@ -7,12 +7,12 @@ from django.views.generic import TemplateView
 from django_htmx.http import push_url
 
 from analytics.forms import ReportBar
-from analytics.reports.study import Study, Subject
-from analytics.subjects import as_portfolio, find_subject, study_asked
+from analytics.inputs.study import Study, Subject
+from analytics.inputs.subjects import as_portfolio, find_subject, study_asked
 from analytics.views.yardsticks import offered_yardsticks
 from portfolios.access import can_edit, signed_in
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio, Series, User
-from portfolios.refusal import Unanswerable
 from portfolios.services.feeds.requests import unpriced_funds
 from portfolios.views.portfolio_frame import frame_of
 

@@ -1,8 +1,8 @@
 from typing import Any
 
 from analytics.charts.value import value_chart
+from analytics.inputs.study import Study
 from analytics.reports.performance import performance, value_history
-from analytics.reports.study import Study
 from analytics.views.report_page import ReportPage
 
 

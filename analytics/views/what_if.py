@@ -8,16 +8,16 @@ from django.utils.text import Truncator
 
 from analytics.charts.what_if import weights_chart
 from analytics.core.regression import Errors
-from analytics.reports.proposals import CORE_WEIGHT, TARGETS, Method, Proposal
-from analytics.reports.study import Study
+from analytics.inputs.study import Study
 from analytics.reports.what_if import BACKWARD, WhatIf, save_what_if, what_if
+from analytics.reports.what_if.proposals import CORE_WEIGHT, TARGETS, Method, Proposal
 from analytics.views.report_page import ReportPage
 from analytics.views.what_if_forms import SaveForm, WhatIfBar, typed_weights
 from portfolios.access import signed_in
-from portfolios.display import number
+from portfolios.domain.display import number
+from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.numbers import PercentField
 from portfolios.forms.refusals import refusals_on
-from portfolios.refusal import Unanswerable
 
 
 class WhatIfPage(ReportPage):

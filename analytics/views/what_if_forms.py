@@ -10,11 +10,10 @@ from django.utils.http import urlencode
 
 from analytics.core.construction import rounded
 from analytics.forms import ReportBar
-from analytics.reports import proposals
-from analytics.reports.proposals import MOST_ADDED, PARAMETERS, Method, Proposal
-from analytics.reports.what_if import Reweighting
+from analytics.reports.what_if import Reweighting, proposals
+from analytics.reports.what_if.proposals import MOST_ADDED, PARAMETERS, Method, Proposal
 from portfolios.access import nameable_series
-from portfolios.display import plain
+from portfolios.domain.display import plain
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import SeriesField, offered_series
 from portfolios.models import Portfolio, Series, User

@@ -11,11 +11,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
-from analytics.reports.study import Study
+from analytics.inputs.study import Study
 from portfolios.access import signed_in, visible_series
-from portfolios.api.fields import as_id
 from portfolios.models import Role, User
-from portfolios.models.fields import INVESTABLE, RISK_FREE
+from portfolios.models.fields import INVESTABLE, RISK_FREE, as_id
 from portfolios.services.preferences import save_preferences
 
 OFFERED = 4

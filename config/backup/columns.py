@@ -9,7 +9,7 @@ from django.db import connection, models
 from django.db.models.functions import Cast
 
 from config.backup.archive import Batch
-from portfolios.display import plain
+from portfolios.domain.display import plain
 
 # None where a value needs no conversion.
 Conversion = Callable[[Any], Any] | None

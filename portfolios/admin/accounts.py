@@ -17,7 +17,7 @@ from django.utils.html import format_html
 from portfolios.access import administered_tokens, administered_users, administers_users, signed_in
 from portfolios.admin.base import StaffAdmin, ViewAndDeleteAdmin
 from portfolios.admin.references import offer_series
-from portfolios.display import DASH, counted
+from portfolios.domain.display import DASH, counted
 from portfolios.models import ApiToken, User
 from portfolios.services.tokens import revoke_token
 

@@ -5,7 +5,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 
 from portfolios.admin.rows import RowPages
-from portfolios.views.assets import edit_assets
+from portfolios.forms.assets import edit_assets
 
 
 class AssetsPage(RowPages):

@@ -1,6 +1,5 @@
 """The side filters of the lists of series."""
 
-from datetime import date, timedelta
 from typing import Any
 
 from django.contrib import admin
@@ -8,18 +7,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from portfolios.periods import Frequency, as_days, previous_period_end
-
-# Days that may pass after the last row: a market can be closed for some of them.
-PATIENCE = {Frequency.DAILY: 7, Frequency.WEEKLY: 14}
-
-
-def due_date(frequency: Frequency) -> date:
-    """A series is up to date if its last row is on or after this day."""
-    today = timezone.localdate()
-    if frequency in PATIENCE:
-        return today - timedelta(PATIENCE[frequency])
-    return previous_period_end(as_days([today]), frequency)[0].item()
+from portfolios.domain.periods import Frequency, due_date
 
 
 class ConditionFilter(admin.SimpleListFilter):
@@ -56,7 +44,9 @@ class FreshnessFilter(ConditionFilter):
     def conditions(self) -> dict[str, tuple[str, Q]]:
         behind = Q()
         for frequency in Frequency:
-            behind |= Q(frequency=frequency, last_date__lt=due_date(frequency))
+            behind |= Q(
+                frequency=frequency, last_date__lt=due_date(frequency, timezone.localdate())
+            )
         return {
             "behind": ("Not up to date", behind),
             "current": ("Up to date", ~behind & Q(count__gt=0)),

@@ -6,7 +6,7 @@ from django.http import HttpRequest
 
 from portfolios.access import administered_users, signed_in
 from portfolios.admin.base import ViewAndDeleteAdmin
-from portfolios.display import DASH
+from portfolios.domain.display import DASH
 from portfolios.models import Job
 
 

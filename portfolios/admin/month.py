@@ -15,10 +15,10 @@ from django.utils import timezone
 from portfolios.admin.month_form import BOX, MonthChooser, MonthForm, end_of_previous_month
 from portfolios.admin.references import as_id
 from portfolios.admin.rows import RowPages
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.periods import Frequency, Kind
 from portfolios.models import Series
 from portfolios.models.series import KINDS_BY_ROLE
-from portfolios.periods import Frequency, Kind
 
 LINES_A_PAGE = 200
 

@@ -10,11 +10,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from portfolios.admin.row_table import value_text
-from portfolios.display import DASH
+from portfolios.domain.display import DASH
+from portfolios.domain.periods import Frequency, Kind, as_days, period_end
+from portfolios.domain.rows import Rows
 from portfolios.forms.numbers import PercentField
 from portfolios.models import Observation, Series
-from portfolios.periods import Frequency, Kind, as_days, period_end
-from portfolios.rows import Rows
 from portfolios.services.observations import Change, store_observations
 from portfolios.services.row_checks import EARLIEST
 

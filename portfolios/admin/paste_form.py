@@ -8,9 +8,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from portfolios.access import can_edit
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.periods import Kind
 from portfolios.models import Series, User
-from portfolios.periods import Kind
 from portfolios.readers import MAX_BYTES
 from portfolios.readers.reading import Choice, Option, Reading, Unreadable
 from portfolios.services.imports.flow import apply_import, plan_import, read_file

@@ -20,11 +20,11 @@ from portfolios.admin.base import OpenToStaff, StaffAdmin
 from portfolios.admin.references import SearchSelect, as_id, offer_series
 from portfolios.admin.row_form import iso_date_field
 from portfolios.admin.transactions import transaction_links
-from portfolios.display import counted
-from portfolios.errors import BadRows
+from portfolios.domain.display import counted
 from portfolios.forms.numbers import PercentField
 from portfolios.forms.portfolios import SetsReview
 from portfolios.models import Holding, Portfolio, User
+from portfolios.services.errors import BadRows
 from portfolios.services.portfolios import check_holdings, delete_portfolio, save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS
 

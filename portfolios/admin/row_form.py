@@ -10,12 +10,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from portfolios.admin.row_table import VALUE_LABELS
-from portfolios.errors import BadRows
+from portfolios.domain.periods import Frequency, Kind, as_days, period_number
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.models import Series
 from portfolios.models.series import FREQUENCY_CHOICES
-from portfolios.periods import Frequency, Kind, as_days, period_number
-from portfolios.rows import PRICE_EXTRAS, Rows
+from portfolios.services.errors import BadRows
 from portfolios.services.observations import (
     Change,
     delete_observations,

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from portfolios import display
+from portfolios.domain import display
+from portfolios.domain.periods import Frequency, Kind, missing_between
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 from portfolios.models import Series
-from portfolios.periods import Frequency, Kind, missing_between
-from portfolios.rows import PRICE_EXTRAS, Rows
 
 VALUE_LABELS = {Kind.RETURN: "Return", Kind.YIELD: "Yield", Kind.PRICE: "Close"}
 

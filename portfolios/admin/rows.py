@@ -13,10 +13,10 @@ from django.urls import URLPattern, path, reverse
 from portfolios.admin.base import StaffAdmin
 from portfolios.admin.row_form import RowForm, row_on
 from portfolios.admin.row_table import row_table
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.periods import Frequency, Ints, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Series
-from portfolios.periods import Frequency, Ints, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import delete_observations, stored_rows
 
 ROWS_A_PAGE = 100

@@ -15,12 +15,12 @@ from django.utils.timezone import localtime
 from portfolios.access import administered_series, can_edit, signed_in
 from portfolios.admin.assets import AssetsPage
 from portfolios.admin.feeds import SourceFilter, StarterCatalogPage
-from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter, due_date
+from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter
 from portfolios.admin.month import MonthPage
 from portfolios.admin.row_table import row_table
 from portfolios.admin.rows import ROWS_PREVIEWED, RowPages
 from portfolios.admin.series_form import ExchangeRateForm, SeriesForm
-from portfolios.display import DASH, counted, percent
+from portfolios.domain.display import DASH, counted, percent
 from portfolios.models import (
     Benchmark,
     ExchangeRate,
@@ -30,9 +30,8 @@ from portfolios.models import (
     Series,
     SiteDefaults,
 )
-from portfolios.periods import Frequency
 from portfolios.services.observations import stored_rows
-from portfolios.services.series import delete_series, save_series
+from portfolios.services.series import delete_series, is_stale, save_series
 
 DATA_COLUMNS = ("data", "span", "rows", "missing", "sharing", "source")
 DATA_FILTERS = (
@@ -75,7 +74,7 @@ class SeriesAdmin(RowPages):
         if not series.last_date:
             return DASH
         text = f"{series.first_date} to {series.last_date}"
-        if series.last_date < due_date(Frequency(series.frequency)):
+        if is_stale(series):
             return format_html('{} <span class="caution">not up to date</span>', text)
         return text
 

@@ -20,17 +20,17 @@ from portfolios.access import administered_portfolios, signed_in
 from portfolios.admin.base import StaffAdmin
 from portfolios.admin.references import SearchSelect, as_id, offer_series
 from portfolios.admin.row_form import iso_date_field
-from portfolios.display import counted, number
+from portfolios.domain.display import counted, number
 from portfolios.forms.refusals import refusals_on
 from portfolios.forms.transaction_fields import RATIO_HELP, ExactField, RatioField
 from portfolios.models import Portfolio, Transaction, User
+from portfolios.models.transaction_text import describe, exact_text, ratio_text, total_of
 from portfolios.services.transactions import (
     add_transactions,
     delete_transactions,
     lock_ledger,
     update_transaction,
 )
-from portfolios.transaction_text import describe, exact_text, ratio_text, total_of
 
 # The confirmation posts a field for each, and a request may have only so many fields.
 MOST_DELETED = 5000

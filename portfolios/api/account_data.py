@@ -17,7 +17,7 @@ from portfolios.access import signed_in
 from portfolios.api.parsers import JsonParser
 from portfolios.forms.account_deletion import AccountDeletionForm
 from portfolios.services.account_deletion import delete_account
-from portfolios.views.account_data import export_response
+from portfolios.services.account_export import export_response
 
 
 class AnyAccept(DefaultContentNegotiation):

@@ -20,15 +20,15 @@ from portfolios.api.fields import DecimalStringField, decimal_string
 from portfolios.api.observations import CountsSerializer, SpanSerializer, refuse_misplaced_span
 from portfolios.api.parsers import JsonParser
 from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
-from portfolios.currencies import major_unit
-from portfolios.errors import BadRows
+from portfolios.domain.currencies import major_unit
+from portfolios.exports.tables import Table
 from portfolios.forms.assets import MAX_FILE_BYTES, TOO_LARGE
 from portfolios.models import Fund, Series
 from portfolios.readers import TOPICS, Unreadable
-from portfolios.readers.assets import ASSET_TOPICS, SCALES, read_assets
+from portfolios.readers.histories.assets import ASSET_TOPICS, SCALES, read_assets
 from portfolios.services.assets import MAX_SIZES, Size, jumps_in, store_assets, stored_assets
+from portfolios.services.errors import BadRows
 from portfolios.services.observations import lock
-from portfolios.tables import Table
 
 
 class SizeSerializer(serializers.Serializer):

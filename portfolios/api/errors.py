@@ -2,7 +2,6 @@ from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import (
-    NON_FIELD_ERRORS,
     RequestDataTooBig,
     TooManyFieldsSent,
     TooManyFilesSent,
@@ -12,8 +11,8 @@ from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from portfolios.errors import BadRows
-from portfolios.refusal import Unanswerable
+from portfolios.domain.refusal import Unanswerable
+from portfolios.services.errors import BadRows, refusal_reply
 
 
 class UnanswerableSerializer(serializers.Serializer):
@@ -37,8 +36,9 @@ def by_position(faults: list[tuple[int, str, str]]) -> dict[str, Any]:
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Give the services' errors their HTTP form."""
-    if isinstance(error, Unanswerable):
-        return Response(UnanswerableSerializer(error).data, status.HTTP_422_UNPROCESSABLE_ENTITY)
+    if isinstance(error, Unanswerable | ValidationError):
+        reply = refusal_reply(error)
+        return Response(reply.body, reply.status)
     if isinstance(error, RequestDataTooBig):
         detail = "The body is too large. Send it in parts."
         return Response({"detail": detail}, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
@@ -47,9 +47,4 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             f"Send at most {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} parameters or form fields, "
             f"and {settings.DATA_UPLOAD_MAX_NUMBER_FILES:,} files."
         )
-    if isinstance(error, ValidationError):
-        by_field = serializers.as_serializer_error(error)
-        if NON_FIELD_ERRORS in by_field:
-            by_field["non_field_errors"] = by_field.pop(NON_FIELD_ERRORS)
-        error = exceptions.ValidationError(by_field)
     return exception_handler(error, context)

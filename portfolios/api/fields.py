@@ -12,9 +12,9 @@ from rest_framework import serializers
 from rest_framework.relations import RelatedField
 
 from portfolios.access import check_storable, nameable_series, signed_in
-from portfolios.currencies import currency_code
+from portfolios.domain.currencies import currency_code
 from portfolios.models import Role, Series
-from portfolios.models.fields import NOT_FOUND
+from portfolios.models.fields import NOT_FOUND, as_id
 
 NUMERAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 TEN_PLACES = Decimal("1e-10")
@@ -26,13 +26,6 @@ def decimal_string(number: Decimal | float) -> str:
     """Up to ten places, with no trailing zeros and no exponent."""
     rounded = Decimal(str(number)).quantize(TEN_PLACES, context=WIDE)
     return f"{rounded:f}".rstrip("0").rstrip(".") if rounded else "0"
-
-
-def as_id(data: Any) -> int | None:
-    """The id that a number or a string of digits stands for, if a database could hold it."""
-    if isinstance(data, str) and re.fullmatch(r"[0-9]{1,18}", data):
-        return int(data)
-    return data if type(data) is int and 0 <= data < 10**18 else None
 
 
 def _finite(data: Any) -> float:

@@ -2,8 +2,8 @@
 
 from rest_framework import serializers
 
+from portfolios.domain.periods import Frequency, Kind
 from portfolios.models import LastImport, Role
-from portfolios.periods import Frequency, Kind
 
 
 class ImportNoteSerializer(serializers.Serializer):

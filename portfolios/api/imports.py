@@ -1,42 +1,31 @@
 """`imports/`: read a file, store what it holds, and take that back."""
 
-import json
-from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
-from django.db import transaction
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers, status
+from rest_framework import generics, serializers
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.parsers import FormParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portfolios.access import require_edit, signed_in, visible_series
+from portfolios.access import signed_in
 from portfolios.api import import_replies as replies
 from portfolios.api.authentication import TokenScope
 from portfolios.api.fields import CurrencyCodeField, VisibleSeriesField
 from portfolios.api.jobs import JobSerializer, accepted
 from portfolios.api.parsers import JsonParser
-from portfolios.api.statement_imports import StatementFieldsSerializer, id_field, prepare_statement
-from portfolios.models import ApiToken, Job, LastImport, Role, Upload, User
-from portfolios.models.fields import NOT_FOUND
+from portfolios.api.statement_imports import StatementFieldsSerializer, id_field
+from portfolios.models import ApiToken, LastImport, Role
 from portfolios.readers import MAX_BYTES, TOPICS
-from portfolios.readers.reading import Answers, Unreadable
-from portfolios.services.imports.flow import apply_import, choose_targets, plan_import, read_for
-from portfolios.services.imports.plan import Plan, Target
-from portfolios.services.imports.summary import plan_as_json
+from portfolios.services.imports.requests import prepare_import, queue_import
 from portfolios.services.imports.undo import undo_imports, undoable_imports
 from portfolios.services.imports.uploads import (
     TOO_LARGE,
     announces_too_much,
-    import_later,
-    keep_upload,
 )
-from portfolios.services.statements.flow import holds_transactions
 from portfolios.services.statements.undo import (
     NOTHING_TO_UNDO,
     undo_statement,
@@ -94,72 +83,9 @@ class ImportSerializer(StatementFieldsSerializer):
         if len(content) > MAX_BYTES:
             raise serializers.ValidationError({"file" if file else "text": [TOO_LARGE]})
         if data["background"]:
-            return accepted(request, _queue(user, content, filename, data))
-        return prepare_import(user, content, filename, data)()
-
-
-def prepare_import(
-    user: User, content: bytes, filename: str, data: Mapping[str, Any]
-) -> Callable[[], Response]:
-    """Read the file, and return the step that stores it, which a job puts in a transaction."""
-    answers = {topic: data[topic] for topic in TOPICS if topic in data}
-    try:
-        listed = holds_transactions(
-            content,
-            filename,
-            data.get("read_as"),
-            into_ledger=data.get("portfolio") is not None,
-            into_series=bool(data.get("series")),
-        )
-        prepare = prepare_statement if listed else _prepare_series
-        return prepare(user, content, filename, answers, data)
-    except Unreadable as error:
-        raise serializers.ValidationError({"file" if filename else "text": [str(error)]}) from None
-
-
-@transaction.atomic
-def _queue(user: User, content: bytes, filename: str, data: Mapping[str, Any]) -> Job:
-    upload = keep_upload(Upload(user=user, content=content, filename=filename))
-    options = json.dumps({**data, "series": data.get("series") and data["series"].pk})
-    return import_later(upload, "import_requested", options=options)
-
-
-def restored_options(user: User, options: str) -> dict[str, Any]:
-    """The request as it was queued, with its series looked up anew."""
-    data = json.loads(options)
-    if data["series"]:
-        data["series"] = visible_series(user).filter(pk=data["series"]).first()
-        if not data["series"]:
-            raise serializers.ValidationError({"series": [NOT_FOUND]})
-    return data
-
-
-def _prepare_series(
-    user: User, content: bytes, filename: str, answers: Answers, data: Mapping[str, Any]
-) -> Callable[[], Response]:
-    if series := data.get("series"):
-        require_edit(user, series)
-    texts = {name: data.get(name, "") for name in ("name", "role", "currency")}
-    target = Target(series=series, replace=data["replace"], **texts)
-    reading = read_for(user, content, filename, answers, shared=data["shared"], aim=series)
-    targets = choose_targets(reading, target, list(filter(None, data.get("columns", ()))))
-    plan = plan_import(user, reading, targets, shared=data["shared"])
-    return partial(_series_reply, plan, filename, data["dry_run"])
-
-
-def _series_reply(plan: Plan, filename: str, dry_run: bool) -> Response:
-    reading = plan.reading
-    if dry_run:
-        return Response(plan_as_json(plan, observations=True))
-    if reading.questions:
-        refusal = {
-            "code": "question",
-            "detail": " ".join(f"{q.message} Answer in `{q.topic}`." for q in reading.questions),
-            "questions": plan_as_json(plan, observations=False)["questions"],
-        }
-        return Response(refusal, status.HTTP_422_UNPROCESSABLE_ENTITY)
-    stored = apply_import(plan, filename)
-    return Response(plan_as_json(stored, observations=False), status.HTTP_201_CREATED)
+            return accepted(request, queue_import(user, content, filename, data))
+        reply = prepare_import(user, content, filename, data)()
+        return Response(reply.body, reply.status)
 
 
 class ImportsView(generics.ListAPIView):

@@ -17,12 +17,12 @@ from portfolios.api.errors import by_position
 from portfolios.api.parsers import JsonParser
 from portfolios.api.rows import PriceRowSerializer, ValueRowSerializer, unrounded
 from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
-from portfolios.errors import BadRows
-from portfolios.exports import series_table
+from portfolios.domain.periods import Frequency, Kind, as_days
+from portfolios.domain.rows import Rows
+from portfolios.exports.series import series_table
 from portfolios.models import Series
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
-from portfolios.periods import Frequency, Kind, as_days
-from portfolios.rows import Rows
+from portfolios.services.errors import BadRows
 from portfolios.services.observations import (
     NO_ROWS,
     delete_observations,

@@ -16,12 +16,12 @@ from portfolios.access import (
 )
 from portfolios.api.errors import by_position
 from portfolios.api.fields import CurrencyCodeField, FiniteFloatField, VisibleSeriesField
-from portfolios.api.filters import PortfolioFilter
 from portfolios.api.parsers import JsonParser
-from portfolios.currencies import major_unit
-from portfolios.errors import BadRows
+from portfolios.domain.currencies import major_unit
+from portfolios.forms.filters import PortfolioFilter
 from portfolios.models import Holding, Portfolio, Series
 from portfolios.models.fields import INVESTABLE, RISK_FREE
+from portfolios.services.errors import BadRows
 from portfolios.services.portfolios import MAX_HOLDINGS, delete_portfolio, save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
 

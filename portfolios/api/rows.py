@@ -9,8 +9,8 @@ from rest_framework import serializers
 
 from portfolios.api.errors import by_position
 from portfolios.api.fields import DecimalStringField, FiniteFloatField, decimal_string
-from portfolios.periods import Frequency
-from portfolios.rows import PRICE_EXTRAS, Rows
+from portfolios.domain.periods import Frequency
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 from portfolios.services.row_checks import MAX_ROWS
 
 

@@ -7,9 +7,9 @@ from rest_framework import serializers
 from rest_framework.viewsets import ModelViewSet
 
 from portfolios import access
-from portfolios.api import filters
 from portfolios.api.fields import CurrencyCodeField, FiniteFloatField, VisibleSeriesField
 from portfolios.api.parsers import JsonParser
+from portfolios.forms import filters
 from portfolios.models import Benchmark, ExchangeRate, Factor, Fund, RiskFreeRate, Series
 from portfolios.models.fields import INVESTABLE, RISK_FREE
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES

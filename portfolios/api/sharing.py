@@ -10,7 +10,6 @@ from rest_framework import serializers, status
 from rest_framework.generics import GenericAPIView, ListAPIView, RetrieveDestroyAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.throttling import UserRateThrottle
 from rest_framework.views import APIView
 
 from portfolios.access import Access, find_portfolio, signed_in
@@ -18,17 +17,8 @@ from portfolios.api.errors import RefusalSerializer
 from portfolios.api.parsers import JsonParser
 from portfolios.api.throttles import UserThrottle
 from portfolios.models import Portfolio, Share, ShareLink
+from portfolios.runtime.rate_limits import UsernameThrottle
 from portfolios.services import sharing
-
-
-class UsernameThrottle(UserRateThrottle):
-    """Each try tells whether a username exists. The page counts against the same limit."""
-
-    scope = "share"
-    rate = "20/hour"
-
-    def allow_request(self, request: Any, view: Any) -> bool:
-        return request.method != "POST" or super().allow_request(request, view)
 
 
 class AccessField(serializers.ChoiceField):

@@ -1,25 +1,10 @@
-"""What `imports/` takes and does when the file is a list of transactions."""
+"""What `imports/` takes when the file is a list of transactions."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
-from rest_framework import serializers, status
-from rest_framework.response import Response
+from rest_framework import serializers
 
-from portfolios.forms.statement_answers import instructions_from
-from portfolios.models import Upload, User
-from portfolios.readers.reading import Answers
-from portfolios.readers.statements.statement import Statement
-from portfolios.services.statements.flow import (
-    OpenQuestions,
-    check_securities,
-    import_statement,
-    read_statement_for,
-)
-from portfolios.services.statements.plan import Instructions
-from portfolios.services.statements.planning import plan_statement
-from portfolios.services.statements.summary import statement_as_json
+from portfolios.models import Upload
 
 
 class AnswersField(serializers.JSONField):
@@ -66,27 +51,3 @@ class StatementFieldsSerializer(serializers.Serializer):
     remove_openings = serializers.BooleanField(
         default=False, help_text="Remove the opening positions that this file accounts for."
     )
-
-
-def prepare_statement(
-    user: User, content: bytes, filename: str, answers: Answers, data: Mapping[str, Any]
-) -> Callable[[], Response]:
-    """Raises Unreadable."""
-    told = instructions_from(user, filename, data)
-    statement = read_statement_for(user, content, filename, answers, told.mappings)
-    return partial(_statement_reply, user, statement, told, data["dry_run"])
-
-
-def _statement_reply(
-    user: User, statement: Statement, told: Instructions, dry_run: bool
-) -> Response:
-    if dry_run:
-        plan = plan_statement(user, statement, told)
-        check_securities(plan, told)
-        return Response(statement_as_json(plan))
-    try:
-        plan = import_statement(user, statement, told)
-    except OpenQuestions as error:
-        refusal = {"code": error.code, "detail": error.detail, "questions": error.questions}
-        return Response(refusal, status.HTTP_422_UNPROCESSABLE_ENTITY)
-    return Response(statement_as_json(plan), status.HTTP_201_CREATED)

@@ -12,13 +12,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portfolios.tables import Table
+from portfolios.exports.tables import Table
 
 
 class CsvRenderer(BaseRenderer):
     media_type = "text/csv"
     format = "csv"
-    label = "CSV"
 
     def render(self, data: Table, *args: Any, **options: Any) -> bytes:
         return data.as_csv()
@@ -27,7 +26,6 @@ class CsvRenderer(BaseRenderer):
 class XlsxRenderer(BaseRenderer):
     media_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
     format = "xlsx"
-    label = "Excel"
     charset = None
 
     def render(self, data: Table, *args: Any, **options: Any) -> bytes:

@@ -4,7 +4,7 @@ from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from portfolios.rate_limits import RateLimit, is_upload
+from portfolios.runtime.rate_limits import RateLimit, is_upload
 
 
 class UserThrottle(BaseThrottle):

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from portfolios.api.errors import by_position
 from portfolios.api.fields import CurrencyCodeField, DecimalStringField, VisibleSeriesField
-from portfolios.ledger import Type
+from portfolios.domain.ledger import Type
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.transactions import MAX_TRANSACTIONS
 

@@ -21,12 +21,12 @@ from portfolios import access
 from portfolios.api.errors import by_position
 from portfolios.api.parsers import JsonParser, NonFinite
 from portfolios.api.tables import JSON, TABLE_REPLIES, OffersTables, table_response, wants_table
-from portfolios.api.transaction_filter import TransactionFilter
 from portfolios.api.transaction_shapes import TransactionSerializer
-from portfolios.errors import BadRows
-from portfolios.ledger_exports import ledger_table
+from portfolios.exports.ledgers import ledger_table
+from portfolios.forms.transaction_filter import TransactionFilter
 from portfolios.models import Portfolio, Transaction
 from portfolios.models.transactions import NUMBERS
+from portfolios.services.errors import BadRows
 from portfolios.services.transactions import (
     add_transactions,
     delete_transactions,

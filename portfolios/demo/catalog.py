@@ -10,9 +10,9 @@ from portfolios.demo.ledger import SAVINGS, account_fees, savings_plan
 from portfolios.demo.review import add_review_demo
 from portfolios.demo.simulation import INDEXES, RECIPES, Market, benchmark_category
 from portfolios.demo.sizes import add_demo_sizes, add_demo_tax_rates
+from portfolios.domain.periods import Floats, Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Benchmark, Fund, Holding, Portfolio, RiskFreeRate, Series, User
-from portfolios.periods import Floats, Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import store_observations, stored_rows
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.series import save_series

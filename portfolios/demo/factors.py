@@ -3,9 +3,9 @@
 import numpy as np
 
 from portfolios.demo.simulation import INDEXES, Market
+from portfolios.domain.periods import Floats, Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Factor
-from portfolios.periods import Floats, Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from portfolios.services.series import save_series
 

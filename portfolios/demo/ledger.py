@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from portfolios.ledger import Type
+from portfolios.domain.ledger import Type
+from portfolios.domain.rows import Rows
 from portfolios.models import Series, Transaction
-from portfolios.rows import Rows
 
 FIRST_YEAR = 2019
 SALE = np.datetime64("2023-05-01")

@@ -4,12 +4,11 @@ import numpy as np
 from django.utils import timezone
 
 from portfolios.demo.simulation import Market
+from portfolios.domain.periods import Frequency, Kind, months_after
+from portfolios.domain.rows import Rows
 from portfolios.models import Fund, Holding, Portfolio, Series, User
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from portfolios.services.portfolios import save_portfolio
-from portfolios.services.reviews import months_after
 from portfolios.services.series import save_series
 
 FUND = "Willow New Manager (simulated)"

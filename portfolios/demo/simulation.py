@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from portfolios.periods import Days, Floats
+from portfolios.domain.periods import Days, Floats
 
 SEED = 8
 FIRST_MONTH = np.datetime64("2008-01")

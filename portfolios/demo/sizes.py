@@ -5,9 +5,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from portfolios.demo.simulation import RECIPES, Market
+from portfolios.domain.periods import Floats, Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Fund, Series, User
-from portfolios.periods import Floats, Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.assets import store_assets
 from portfolios.services.observations import store_observations
 from portfolios.services.preferences import save_preferences

@@ -9,17 +9,18 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.http import QueryDict
+from django.core.paginator import Paginator
+from django.http import HttpRequest, QueryDict
 
-from portfolios.amounts import split_suffix
-from portfolios.currencies import major_unit
+from portfolios.domain.amounts import split_suffix
+from portfolios.domain.currencies import major_unit
+from portfolios.domain.periods import Frequency
 from portfolios.forms.dates import PeriodField
-from portfolios.forms.numbers import NumberField, parse_number
+from portfolios.forms.numbers import NumberField
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Series
-from portfolios.periods import Frequency
 from portfolios.readers import Unreadable
-from portfolios.readers.assets import ASSET_TOPICS, AssetsReading, read_assets
+from portfolios.readers.histories.assets import ASSET_TOPICS, AssetsReading, read_assets
 from portfolios.services.assets import (
     AssetsChange,
     Size,
@@ -28,6 +29,7 @@ from portfolios.services.assets import (
     store_assets,
     stored_assets,
 )
+from portfolios.services.typed_numbers import parse_number
 
 NEW_LINES, PAGE_SIZE = 3, 25
 # The file travels with its preview, so nothing waits on the server.
@@ -195,3 +197,27 @@ class AssetsImport(forms.Form):
             except ValidationError as refusal:
                 self.add_error(None, ValidationError(refusal.messages))
         return None
+
+
+def edit_assets(request: HttpRequest, fund: Series) -> tuple[AssetsChange | None, dict[str, Any]]:
+    """What a POST changed, if it went through, and the page's context."""
+    stored = stored_assets(fund)
+    page = Paginator([*reversed(stored.items())], PAGE_SIZE).get_page(request.GET.get("page"))
+    action = request.POST.get("action")
+    editor = AssetsEditor(fund, list(page), request.POST if action == "edit" else None)
+    upload = AssetsImport(fund, *([request.POST, request.FILES] if action == "import" else []))
+    change = None
+    if action == "edit":
+        change = editor.save()
+    elif action == "import":
+        change = upload.save()
+    elif action == "clear":
+        change = store_assets(fund, [], replace_all=True)
+    return change, {
+        "series": fund,
+        "currency": major_unit(fund.currency),
+        "page": page,
+        "editor": editor,
+        "upload": upload,
+        "jumps": jumps_in(stored),
+    }

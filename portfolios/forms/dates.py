@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from portfolios.periods import Frequency
+from portfolios.domain.periods import Frequency
 
 # Only with the year first: 03/04/2024 is March to some and April to others.
 _DAY_OR_MONTH = re.compile(r"(\d{4})[-/.](\d{1,2})(?:[-/.](\d{1,2}))?", re.ASCII)

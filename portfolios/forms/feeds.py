@@ -4,9 +4,9 @@ from typing import Any
 
 from django import forms
 
+from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.refusals import refusals_on
 from portfolios.providers import PROVIDERS
-from portfolios.refusal import Unanswerable
 
 TICKER = {"autocapitalize": "characters", "autocomplete": "off", "spellcheck": "false"}
 

@@ -10,13 +10,13 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from portfolios.forms.picker import SeriesLookup
 from portfolios.models import Series, Upload
 from portfolios.readers import MAX_BYTES, TOPICS
 from portfolios.readers.reading import Reading
 from portfolios.services.imports.flow import meant_for
 from portfolios.services.imports.plan import Step, Target
 from portfolios.services.imports.uploads import TOO_LARGE
+from portfolios.services.series_lookup import SeriesLookup
 
 ACTIONS = {
     "new": "Create a series",

@@ -5,11 +5,11 @@ from typing import Any
 
 from django import forms
 
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 from portfolios.forms.dates import DayField, PeriodField
 from portfolios.forms.lines import Line
 from portfolios.forms.numbers import NumberField, PercentField
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import PRICE_EXTRAS, Rows
 
 VALUE_LABELS = {Kind.RETURN: "Return, %", Kind.PRICE: "Close", Kind.YIELD: "Yield, % a year"}
 FIGURES = ("value", *PRICE_EXTRAS)

@@ -10,6 +10,15 @@ from django.db import transaction
 from django.http import QueryDict
 from django.utils import timezone
 
+from portfolios.domain.periods import (
+    Frequency,
+    Kind,
+    as_days,
+    end_of_period,
+    period_end,
+    period_number,
+)
+from portfolios.domain.rows import Rows
 from portfolios.forms.dates import period_text
 from portfolios.forms.lines import BLANK, posted_lines, show_unchecked, unused_lines
 from portfolios.forms.observation_lines import (
@@ -23,8 +32,6 @@ from portfolios.forms.observation_lines import (
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Series
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
-from portfolios.periods import Frequency, Kind, as_days, end_of_period, period_end, period_number
-from portfolios.rows import Rows
 from portfolios.services.observations import (
     NO_ROWS,
     Change,

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django import forms
 from django.core.exceptions import ValidationError
 
-from portfolios.errors import BadRows
+from portfolios.services.errors import BadRows
 
 
 @contextmanager

@@ -9,12 +9,13 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from portfolios.access import owned_portfolios
-from portfolios.currencies import MINOR_UNITS, currency_code
-from portfolios.forms.picker import OffersSeries, SeriesField, SeriesLookup, offered_series
-from portfolios.forms.statement_answers import TYPE_ANSWERS, number
+from portfolios.domain.currencies import MINOR_UNITS, currency_code
+from portfolios.forms.picker import OffersSeries, SeriesField, offered_series
 from portfolios.models import Portfolio, Upload
 from portfolios.models.fields import INVESTABLE, CurrencyField
 from portfolios.readers.statements.statement import COLUMN_ROLES, SKIP, Mappings
+from portfolios.services.series_lookup import SeriesLookup
+from portfolios.services.statements.answers import TYPE_ANSWERS, number
 from portfolios.services.statements.flow import with_roles
 from portfolios.services.statements.plan import FundChoice, Instructions, OpeningAnswer
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from portfolios import ledger
-from portfolios.forms.numbers import NumberField, parse_number
-from portfolios.transaction_text import ratio_text
+from portfolios.domain import ledger
+from portfolios.forms.numbers import NumberField
+from portfolios.models.transaction_text import ratio_text
+from portfolios.services.typed_numbers import parse_number
 
 _FOR = re.compile(r":|/|-?for-?", re.IGNORECASE)
 RATIO_HELP = "New for old: 2, 3:2 or 1-for-50."

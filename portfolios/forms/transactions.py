@@ -11,19 +11,19 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
 
-from portfolios import ledger
 from portfolios.access import is_guest
-from portfolios.errors import BadRows
+from portfolios.domain import ledger
+from portfolios.domain.ledger import Type
 from portfolios.forms.dates import DayField
 from portfolios.forms.picker import OffersSeries, SeriesField
 from portfolios.forms.refusals import refusals_on
 from portfolios.forms.transaction_fields import RATIO_HELP, ExactField, RatioField
-from portfolios.ledger import Type
 from portfolios.models import Fund, Portfolio, Transaction
 from portfolios.models.fields import INVESTABLE, CurrencyField, validate_isin
+from portfolios.models.transaction_text import total_of
+from portfolios.services.errors import BadRows
 from portfolios.services.series import save_series
 from portfolios.services.transactions import add_transactions, update_transaction
-from portfolios.transaction_text import total_of
 
 TYPES = [(kind.value, Transaction(type=kind).get_type_display()) for kind in Type]
 # Not a type that is stored: it stands for a dividend and a buy.

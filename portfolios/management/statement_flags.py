@@ -9,9 +9,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from portfolios.access import owned_portfolios
-from portfolios.display import counted, plain
-from portfolios.forms.statement_answers import NO_LEDGER, editable_ledger, instructions_from
+from portfolios.domain.display import counted, plain
 from portfolios.models import Upload, User
+from portfolios.services.statements.answers import NO_LEDGER, editable_ledger, instructions_from
 from portfolios.services.statements.plan import Instructions, Plan
 from portfolios.services.statements.summary import notes_of
 

@@ -1,16 +1,14 @@
 """Field types and checks that several models share."""
 
 import math
-from typing import TYPE_CHECKING, Any
+import re
+from typing import Any, Protocol
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
-from portfolios.currencies import currency_code
-
-if TYPE_CHECKING:
-    from portfolios.models.series import Series
+from portfolios.domain.currencies import currency_code
 
 # What may stand in each kind of reference to a series.
 INVESTABLE = ("fund", "benchmark")
@@ -55,7 +53,15 @@ def validate_target_beta(beta: float) -> None:
         raise ValidationError("A target beta lies between −10 and 10.")
 
 
-def reference_fault(series: "Series", roles: tuple[str, ...], owner_id: int | None) -> str | None:
+class Referent(Protocol):
+    """What a reference to a series is judged by."""
+
+    owner_id: Any
+    role: Any
+    name: Any
+
+
+def reference_fault(series: Referent, roles: tuple[str, ...], owner_id: int | None) -> str | None:
     """Why something of this owner's (None: the site's) may not point at this series."""
     if series.owner_id not in (None, owner_id):
         return NOT_FOUND if owner_id else "What is shared can only use other shared series."
@@ -76,3 +82,10 @@ def check_references(
     }
     if faults:
         raise ValidationError(faults)
+
+
+def as_id(data: Any) -> int | None:
+    """The id that a number or a string of digits stands for, if a database could hold it."""
+    if isinstance(data, str) and re.fullmatch(r"[0-9]{1,18}", data):
+        return int(data)
+    return data if type(data) is int and 0 <= data < 10**18 else None

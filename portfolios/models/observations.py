@@ -10,9 +10,9 @@ import numpy as np
 from django.db import models, transaction
 from django.db.models import Q
 
+from portfolios.domain.periods import Frequency, Kind, missing_between
+from portfolios.domain.rows import Rows
 from portfolios.models.series import Series
-from portfolios.periods import Frequency, Kind, missing_between
-from portfolios.rows import Rows
 
 COLUMNS = tuple(field.name for field in fields(Rows))
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
-from portfolios.currencies import MINOR_UNITS
+from portfolios.domain.currencies import MINOR_UNITS
 from portfolios.models.fields import (
     INVESTABLE,
     RISK_FREE,

@@ -8,7 +8,8 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from portfolios.currencies import MINOR_UNITS
+from portfolios.domain.currencies import MINOR_UNITS
+from portfolios.domain.periods import Frequency, Kind
 from portfolios.models.fields import (
     INVESTABLE,
     RISK_FREE,
@@ -18,7 +19,6 @@ from portfolios.models.fields import (
     validate_isin,
 )
 from portfolios.models.revisions import Revised, RevisedQuerySet
-from portfolios.periods import Frequency, Kind
 
 S = TypeVar("S", bound="Series")
 

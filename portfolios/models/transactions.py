@@ -10,9 +10,9 @@ from django.db.models.functions import Cast
 from django.db.models.lookups import GreaterThan, GreaterThanOrEqual
 from django.utils import timezone
 
-from portfolios import ledger
-from portfolios.display import plain
-from portfolios.ledger import Entry, Type
+from portfolios.domain import ledger
+from portfolios.domain.display import plain
+from portfolios.domain.ledger import Entry, Type
 from portfolios.models.fields import INVESTABLE, CurrencyField, reference_fault
 from portfolios.models.portfolios import Portfolio
 from portfolios.models.series import Series

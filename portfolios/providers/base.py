@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from portfolios.periods import Frequency, Kind
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.providers.download import Downloader
 from portfolios.providers.errors import ProviderError, UnknownSymbol
-from portfolios.rows import Rows
 
 
 @dataclass(frozen=True)

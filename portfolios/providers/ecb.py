@@ -2,9 +2,9 @@
 
 import csv
 
+from portfolios.domain.rows import Rows
 from portfolios.providers.base import History, Provider
 from portfolios.providers.parsing import whole_lines
-from portfolios.rows import Rows
 
 
 class Ecb(Provider):

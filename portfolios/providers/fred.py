@@ -1,6 +1,6 @@
 """US Treasury yields from FRED's CSV download, which needs no key."""
 
-from portfolios.periods import Kind
+from portfolios.domain.periods import Kind
 from portfolios.providers.base import History, Provider
 from portfolios.providers.parsing import columns_of, whole_lines
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from portfolios.periods import Kind
+from portfolios.domain.periods import Kind
 from portfolios.providers.base import History, Provider
 from portfolios.providers.errors import ProviderError
 from portfolios.providers.parsing import columns_of

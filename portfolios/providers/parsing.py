@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from portfolios.domain.rows import Rows
 from portfolios.providers.errors import ProviderError
 from portfolios.readers import Unreadable, read
 from portfolios.readers.reading import SeriesReading
-from portfolios.rows import Rows
 
 
 def columns_of(source: str, content: bytes, **answers: str) -> dict[str, SeriesReading]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from portfolios.currencies import currency_code
+from portfolios.domain.currencies import currency_code
 from portfolios.providers.base import History, Provider, with_class_dash
 from portfolios.providers.errors import ProviderError, Transient, UnknownSymbol
 from portfolios.providers.parsing import closed_days, daily_prices

@@ -1,18 +1,19 @@
 """Read prices, returns, yields and exchange rates from the files that investors have. No Django.
 
-Bytes become grids of cells (`formats`), grids become a table with dates down one column (`layout`),
-the table is cut into a draft for each series (`drafts`), and drafts become series (`series`).
+Bytes become grids (`files`), whose text is read as numbers and dates (`cells`). Grids become a
+table with dates down one column (`layouts`), and that becomes series (`histories`). Brokers' files
+go from grids to transactions (`statements`).
 """
 
 import logging
 
 from portfolios.readers.decisions import TOPICS, Decisions, OpenQuestion
-from portfolios.readers.drafts import drafts_of
-from portfolios.readers.formats import grids_of
-from portfolios.readers.layout import chosen_tables
+from portfolios.readers.files.formats import grids_of
+from portfolios.readers.histories.raw_series import drafts_of
+from portfolios.readers.histories.series import series_of
+from portfolios.readers.layouts.table_choice import chosen_tables
 from portfolios.readers.limits import MAX_BYTES, MAX_VALUES
 from portfolios.readers.reading import Answers, Reading, SeriesReading, Unreadable
-from portfolios.readers.series import series_of
 
 __all__ = ["MAX_BYTES", "MAX_VALUES", "TOPICS", "Answers", "Reading", "Unreadable", "read"]
 

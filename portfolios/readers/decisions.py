@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from portfolios.notes import Note
-from portfolios.periods import Frequency
-from portfolios.readers.currencies import CURRENCIES
+from portfolios.domain.currencies import CURRENCIES
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency
 from portfolios.readers.reading import Answers, Choice, Option, SkippedRow, Unreadable
 
 # Valid for every topic, and the same as no answer.

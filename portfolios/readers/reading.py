@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from portfolios.notes import Note
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 
 # The user's word on how to read a file, by topic: {"date_order": "dmy", "unit": "percent"}.
 # A topic is also the name of the form field, the API field and (with dashes) the command's flag.

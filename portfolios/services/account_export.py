@@ -2,25 +2,28 @@
 
 import json
 from collections.abc import Iterator
+from tempfile import TemporaryFile
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from allauth.account.models import EmailAddress
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import Model
+from django.http import FileResponse
 from django.template.loader import render_to_string
 from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
 from django.utils.text import slugify
 
-from portfolios.display import plain
-from portfolios.exports import series_table
-from portfolios.ledger_exports import ledger_table
+from portfolios.domain.display import plain
+from portfolios.domain.periods import Kind
+from portfolios.exports.ledgers import ledger_table
+from portfolios.exports.series import series_table
+from portfolios.exports.tables import Table
 from portfolios.models import Feed, Portfolio, SecurityAlias, Series, StatementMapping, User
-from portfolios.periods import Kind
 from portfolios.services.assets import stored_assets
 from portfolios.services.observations import stored_rows
 from portfolios.services.snapshot import snapshot
-from portfolios.tables import Table
 
 # A test holds that each model that leads to a user is in one of these two.
 EXPORTED = {
@@ -145,3 +148,14 @@ def _reference(series: Series) -> dict[str, Any]:
 def _json(content: object) -> bytes:
     text = json.dumps(content, cls=DjangoJSONEncoder, indent=2, ensure_ascii=False)
     return text.encode(errors="backslashreplace")
+
+
+def export_response(user: User) -> FileResponse:
+    # Written before it is sent, so that a slow download holds no transaction open.
+    file = TemporaryFile()  # noqa: SIM115 - the response closes it
+    export_account(user, file)
+    file.seek(0)
+    name = f"betaline-export-{timezone.localdate()}.zip"
+    response = FileResponse(file, as_attachment=True, filename=name, content_type="application/zip")
+    add_never_cache_headers(response)
+    return response

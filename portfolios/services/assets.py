@@ -9,10 +9,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from portfolios.amounts import compact
-from portfolios.errors import BadRows
+from portfolios.domain.amounts import compact
+from portfolios.domain.notes import Note
 from portfolios.models import Assets, Role, Series
-from portfolios.notes import Note
+from portfolios.services.errors import BadRows
 from portfolios.services.observations import lock
 from portfolios.services.row_checks import EARLIEST
 

@@ -21,10 +21,10 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from portfolios import locks
-from portfolios.database import is_unavailable
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Job, User
-from portfolios.refusal import Unanswerable
+from portfolios.runtime import locks
+from portfolios.runtime.database import is_unavailable
 
 MOST_ATTEMPTS = 3
 KEPT_FOR = timedelta(days=7)

@@ -9,9 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from portfolios.models import PackedRows, Series
-from portfolios.models.observations import seal
-from portfolios.periods import (
+from portfolios.domain.periods import (
     Frequency,
     Kind,
     Mask,
@@ -22,7 +20,9 @@ from portfolios.periods import (
     period_end,
     period_number,
 )
-from portfolios.rows import PRICE_EXTRAS, Rows
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
+from portfolios.models import PackedRows, Series
+from portfolios.models.observations import seal
 from portfolios.services.row_checks import check_kind, check_rows, check_spacing
 from portfolios.services.row_table import delete_rows, insert_rows
 

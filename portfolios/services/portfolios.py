@@ -6,10 +6,10 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from portfolios.errors import BadRows
 from portfolios.models import Holding, Portfolio
 from portfolios.models.fields import INVESTABLE, reference_fault
 from portfolios.services import quotas
+from portfolios.services.errors import BadRows
 
 MAX_HOLDINGS = 1000
 # Lets three weights of 0.333333 pass.

@@ -1,11 +1,11 @@
 """When a portfolio is to be looked at again."""
 
-from calendar import monthrange
 from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
+from portfolios.domain.periods import months_after
 from portfolios.models import Portfolio
 
 REVIEW_FIELDS = ("target_beta", "review_interval", "reviewed_on")
@@ -15,14 +15,6 @@ MONTHS: dict[str, int] = {
     Portfolio.Review.HALF_YEARLY: 6,
     Portfolio.Review.YEARLY: 12,
 }
-
-
-def months_after(day: date, months: int) -> date:
-    """The same day of another month. A month's last day stays its last day."""
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    last = monthrange(year, month + 1)[1]
-    at_end = day.day == monthrange(day.year, day.month)[1]
-    return date(year, month + 1, last if at_end else min(day.day, last))
 
 
 def due_on(portfolio: Portfolio) -> date | None:

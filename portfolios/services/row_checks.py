@@ -4,9 +4,7 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from portfolios.errors import BadRows
-from portfolios.models import Role, Series
-from portfolios.periods import (
+from portfolios.domain.periods import (
     Frequency,
     Kind,
     Mask,
@@ -16,7 +14,9 @@ from portfolios.periods import (
     period_number,
     previous_period_end,
 )
-from portfolios.rows import PRICE_EXTRAS, Rows
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
+from portfolios.models import Role, Series
+from portfolios.services.errors import BadRows
 
 EARLIEST = np.datetime64("1700-01-01")
 LARGEST_RETURN = 1e9

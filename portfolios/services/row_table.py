@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from django.db import connection
 
+from portfolios.domain.periods import Days, Frequency, period_end
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 from portfolios.models import Observation
-from portfolios.periods import Days, Frequency, period_end
-from portfolios.rows import PRICE_EXTRAS, Rows
 
 TABLE = Observation._meta.db_table
 

@@ -1,7 +1,9 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import RestrictedError
+from django.utils import timezone
 
+from portfolios.domain.periods import Frequency, due_date
 from portfolios.models import Series
 from portfolios.services.quotas import check_series_room
 
@@ -23,3 +25,8 @@ def delete_series(series: Series) -> None:
         raise ValidationError(
             f"{series.name} cannot be deleted while a portfolio uses it.", code="in_use"
         ) from None
+
+
+def is_stale(series: Series) -> bool:
+    last = series.last_date
+    return last is not None and last < due_date(Frequency(series.frequency), timezone.localdate())

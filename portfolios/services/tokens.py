@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import DatabaseError
 from django.utils import timezone
 
-from portfolios.database import without_waiting
 from portfolios.models import ApiToken, User
+from portfolios.runtime.database import without_waiting
 from portfolios.services import quotas
 
 # Recording every use would make each read a write.

@@ -7,12 +7,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from portfolios import ledger
-from portfolios.errors import BadRows
-from portfolios.ledger import Entry, Oversold
+from portfolios.domain import ledger
+from portfolios.domain.ledger import Entry, Oversold
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import PackedRows, Portfolio, Series, Transaction
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
+from portfolios.services.errors import BadRows
 
 MAX_TRANSACTIONS = 250_000
 # Entries that are not stored yet are numbered from here, after all that are.

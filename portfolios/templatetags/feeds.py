@@ -3,11 +3,11 @@ from typing import Any
 
 from django import template
 
-from portfolios.display import DASH, percent
+from portfolios.domain.display import DASH, percent
+from portfolios.domain.periods import Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Feed, Series
-from portfolios.periods import Kind
 from portfolios.providers import PROVIDERS
-from portfolios.rows import Rows
 from portfolios.services.feeds.delivery import delivered_rows
 from portfolios.services.feeds.differences import Difference, count_differences
 from portfolios.services.feeds.refresh import next_refresh

@@ -5,7 +5,7 @@ import numpy as np
 from django import template
 from django.utils.html import format_html
 
-from portfolios import display
+from portfolios.domain import display
 
 register = template.Library()
 

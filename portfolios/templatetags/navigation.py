@@ -2,7 +2,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from portfolios.api.tables import TABLE_RENDERERS
+from portfolios.exports.tables import FORMATS
 from portfolios.models import Role, Series
 
 register = template.Library()
@@ -33,7 +33,7 @@ def download_links(address: str, query: str = "") -> str:
     links = format_html_join(
         " ",
         '<a href="{}?{}format={}">{}</a>',
-        ((address, query and f"{query}&", one.format, one.label) for one in TABLE_RENDERERS),
+        ((address, query and f"{query}&", *format) for format in FORMATS.items()),
     )
     return format_html('<span class="actions fine">{}</span>', links)
 

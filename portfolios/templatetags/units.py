@@ -1,6 +1,6 @@
 from django import template
 
-from portfolios.transaction_text import exact_text
+from portfolios.models.transaction_text import exact_text
 
 register = template.Library()
 register.filter("exact", exact_text)

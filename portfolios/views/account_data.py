@@ -1,34 +1,18 @@
 """Taking one's data away, and deleting one's account."""
 
-from tempfile import TemporaryFile
-
 from django.contrib import messages
 from django.contrib.auth import logout
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
-from django.utils import timezone
-from django.utils.cache import add_never_cache_headers
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_safe
 
 from portfolios.access import signed_in
 from portfolios.forms.account_deletion import AccountDeletionForm
 from portfolios.forms.refusals import refusals_on
-from portfolios.models import User
 from portfolios.services.account_deletion import LAST_SUPERUSER, delete_account, is_last_superuser
-from portfolios.services.account_export import export_account
-
-
-def export_response(user: User) -> FileResponse:
-    # Written before it is sent, so that a slow download holds no transaction open.
-    file = TemporaryFile()  # noqa: SIM115 - the response closes it
-    export_account(user, file)
-    file.seek(0)
-    name = f"betaline-export-{timezone.localdate()}.zip"
-    response = FileResponse(file, as_attachment=True, filename=name, content_type="application/zip")
-    add_never_cache_headers(response)
-    return response
+from portfolios.services.account_export import export_response
 
 
 @require_safe

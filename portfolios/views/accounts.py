@@ -10,8 +10,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 
 from portfolios.access import signed_in
-from portfolios.accounts import change_email
 from portfolios.forms.email import EmailForm
+from portfolios.services.accounts import change_email
 
 
 class SignIn(LoginView):

@@ -11,11 +11,11 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from portfolios.access import Access, can_edit, find_portfolio, keeps_catalog, signed_in
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.feeds import ConnectForm, LedgerSymbolsForm, TickerForm
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Feed, Portfolio
-from portfolios.refusal import Unanswerable
 from portfolios.services.feeds import setup
 from portfolios.services.feeds.differences import differences, take_providers_rows
 from portfolios.services.feeds.requests import (

@@ -16,20 +16,20 @@ from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_http_methods, require_POST
 
 from portfolios.access import editable_series, keeps_catalog, signed_in
-from portfolios.api.fields import as_id
+from portfolios.forms.import_preview import Preview
 from portfolios.forms.imports import ACTIONS, UploadForm, remember_controls
-from portfolios.forms.statement_answers import editable_ledger
 from portfolios.forms.statements import remember_statement_controls
 from portfolios.models import Role, Series, Upload
+from portfolios.models.fields import as_id
 from portfolios.readers import MAX_BYTES
 from portfolios.readers.reading import Unreadable
 from portfolios.services.imports import uploads
 from portfolios.services.imports.flow import read_for
 from portfolios.services.imports.undo import undo_imports, undoable_imports
+from portfolios.services.statements.answers import editable_ledger
 from portfolios.services.statements.flow import CHANGED, holds_transactions
 from portfolios.services.statements.undo import undoable_statements
 from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
-from portfolios.views.import_preview import Preview
 from portfolios.views.statements import statement_page, statement_result, take_back
 
 SERIES_A_PAGE = 50

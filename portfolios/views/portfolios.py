@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from portfolios.access import Access, find_portfolio, nameable_series, signed_in
-from portfolios.currencies import major_unit
+from portfolios.domain.currencies import major_unit
 from portfolios.forms.picker import offered_series
 from portfolios.forms.portfolios import LedgerForm, PortfolioEditor
 from portfolios.forms.refusals import refusals_on

@@ -3,9 +3,9 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
 from portfolios.access import can_open, signed_in, visible_portfolios
-from portfolios.api.fields import as_id
 from portfolios.forms.picker import offered_series
 from portfolios.models import Role, Series, User
+from portfolios.models.fields import as_id
 
 SUGGESTIONS = 20
 

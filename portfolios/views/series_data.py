@@ -10,12 +10,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from portfolios.access import can_edit, require_edit, signed_in, visible_series
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.periods import (
+    Frequency,
+    as_days,
+    end_of_period,
+    missing_between,
+    period_number,
+)
+from portfolios.domain.rows import Rows
 from portfolios.forms.dates import parse_period, period_text
 from portfolios.forms.observations import ObservationEditor
 from portfolios.models.fields import INVESTABLE
-from portfolios.periods import Frequency, as_days, end_of_period, missing_between, period_number
-from portfolios.rows import Rows
 from portfolios.services.observations import delete_observations, stored_rows
 from portfolios.views.series import series_to_change
 

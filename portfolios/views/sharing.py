@@ -11,10 +11,10 @@ from django.views.decorators.debug import sensitive_variables
 from django.views.decorators.http import require_http_methods, require_POST
 
 from portfolios.access import Access, find_portfolio, signed_in
-from portfolios.api.sharing import UsernameThrottle
 from portfolios.forms.refusals import refusals_on
 from portfolios.forms.sharing import AccessForm, LinkForm, ShareForm
 from portfolios.models import Portfolio
+from portfolios.runtime.rate_limits import UsernameThrottle
 from portfolios.services import sharing
 
 

@@ -10,17 +10,17 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from portfolios.access import can_edit, visible_series
-from portfolios.display import counted
+from portfolios.domain.display import counted
+from portfolios.domain.periods import Kind
+from portfolios.domain.refusal import Unanswerable
+from portfolios.forms.statement_preview import StatementPreview
 from portfolios.forms.statements import FUND_ACTIONS, StatementControls
 from portfolios.models import LastStatement, Upload, User
 from portfolios.models.fields import INVESTABLE
-from portfolios.periods import Kind
 from portfolios.readers.reading import Unreadable
-from portfolios.refusal import Unanswerable
 from portfolios.services.statements.flow import confirm_statement, read_statement_for
 from portfolios.services.statements.undo import undo_statement, undoable_statements
 from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
-from portfolios.views.statement_preview import StatementPreview
 
 SECURITIES_A_PAGE = 100
 

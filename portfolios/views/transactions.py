@@ -13,15 +13,14 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from portfolios.access import Access, find_portfolio, signed_in
-from portfolios.api.fields import as_id
-from portfolios.api.transaction_filter import TransactionFilter
-from portfolios.display import counted
+from portfolios.domain.display import counted
 from portfolios.forms.picker import offered_series
+from portfolios.forms.transaction_filter import TransactionFilter
 from portfolios.forms.transactions import TYPES, TransactionForm
 from portfolios.models import Portfolio, Series, Transaction
-from portfolios.models.fields import INVESTABLE
+from portfolios.models.fields import INVESTABLE, as_id
+from portfolios.models.transaction_text import describe, exact_text, ratio_text, total_of
 from portfolios.services.transactions import delete_transactions
-from portfolios.transaction_text import describe, exact_text, ratio_text, total_of
 from portfolios.views.portfolio_frame import frame_of
 
 PAGE_SIZE = 50

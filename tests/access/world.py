@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from analytics.inputs.options import Options
+from analytics.inputs.study import study_of
 from analytics.models import StoredHistory
 from analytics.reports.history import history
-from analytics.reports.options import Options
-from analytics.reports.study import study_of
 from portfolios.access import Access
 from portfolios.models import Benchmark, ExchangeRate, Factor, Feed, Job, RiskFreeRate, Upload
 from portfolios.services.sharing import create_link, share_portfolio

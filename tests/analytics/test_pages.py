@@ -1,11 +1,13 @@
+from datetime import date
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from analytics.reports.dashboard import is_stale
-from portfolios.display import percent
+from portfolios.domain.display import percent
 from portfolios.models import Fund, Series
+from portfolios.services.series import is_stale
 from tests.factories import make_portfolio, make_series, random_returns
 
 
@@ -67,8 +69,8 @@ def test_one_refusal_does_not_take_the_dashboard_down(pages, user, portfolio):
     ],
 )
 def test_data_is_stale_two_weeks_after_a_month_that_it_lacks(monkeypatch, last, today, stale):
-    monkeypatch.setattr(timezone, "localdate", lambda: today)
-    assert is_stale(Fund(frequency="daily", last_date=last)) is stale
+    monkeypatch.setattr(timezone, "localdate", lambda: date.fromisoformat(today))
+    assert is_stale(Fund(frequency="daily", last_date=date.fromisoformat(last))) is stale
 
 
 def test_queries_do_not_grow_with_portfolios_or_holdings(api, pages, user, index, bills):

@@ -9,8 +9,8 @@ from django.db import OperationalError, connection
 
 from config.extras import require_extra
 from config.management.commands.start import check_database
-from portfolios.database import is_unavailable, without_waiting
 from portfolios.models import Series
+from portfolios.runtime.database import is_unavailable, without_waiting
 from tests.servers import MANAGE, environment
 
 BEHIND_A_PROXY = """

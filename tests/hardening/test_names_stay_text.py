@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 from playwright.sync_api import expect
 
-from analytics.review_email import send_review_emails
+from analytics.jobs.review_email import send_review_emails
 from portfolios.models import ApiToken, Job, Portfolio, Series, ShareLink, Transaction, Upload
 from tests.access import routes
 from tests.access.visiting import addresses, admin_addresses

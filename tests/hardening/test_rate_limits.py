@@ -5,7 +5,7 @@ import pytest
 from django.core.cache import cache
 from django.urls import reverse
 
-from portfolios import rate_limits
+from portfolios.runtime import rate_limits
 from portfolios.services.sharing import create_link
 from tests.factories import PASSWORD, api_client, make_ledger
 

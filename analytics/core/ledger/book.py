@@ -11,10 +11,10 @@ import numpy as np
 from analytics.core.ledger.holding import Holding, Security
 from analytics.core.ledger.income import Payment
 from analytics.core.ledger.rates import Quotes, Rate
-from portfolios.display import counted, number
-from portfolios.ledger import CHARGES, INCOME, TRADES, TRANSFERS, ZERO, Entry, Type
-from portfolios.notes import Note
-from portfolios.periods import Floats
+from portfolios.domain.display import counted, number
+from portfolios.domain.ledger import CHARGES, INCOME, TRADES, TRANSFERS, ZERO, Entry, Type
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Floats
 
 Flow = tuple[int, Decimal]  # a day, and money in (positive) or out
 

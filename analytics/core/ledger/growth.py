@@ -9,10 +9,10 @@ import numpy as np
 from analytics.core.alignment import EXTREME_RISE
 from analytics.core.ledger.book import Book
 from analytics.core.ledger.income import Payment, days_counted
-from portfolios.display import percent
-from portfolios.ledger import ACQUISITIONS, DISPOSALS, Entry
-from portfolios.notes import Note
-from portfolios.periods import Floats, Mask
+from portfolios.domain.display import percent
+from portfolios.domain.ledger import ACQUISITIONS, DISPOSALS, Entry
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Floats, Mask
 
 # Less money than this is what rounding leaves behind.
 DUST = 1e-7

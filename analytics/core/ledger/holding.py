@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from analytics.core.ledger.rates import Rate, as_of, exact
-from portfolios import ledger
-from portfolios.display import number
-from portfolios.ledger import ACQUISITIONS, ZERO, Entry, Split
-from portfolios.notes import Note
-from portfolios.periods import Days, Floats, Frequency, Ints, as_days
-from portfolios.refusal import Unanswerable
-from portfolios.rows import Rows
+from portfolios.domain import ledger
+from portfolios.domain.display import number
+from portfolios.domain.ledger import ACQUISITIONS, ZERO, Entry, Split
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Days, Floats, Frequency, Ints, as_days
+from portfolios.domain.refusal import Unanswerable
+from portfolios.domain.rows import Rows
 
 NEVER_PRICED = 10**6  # the age of a price that does not exist yet
 # A trade this many times above or below that day's close suggests a mistake.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolios.ledger import INCOME, Type
-from portfolios.periods import Floats, Ints, Mask
+from portfolios.domain.ledger import INCOME, Type
+from portfolios.domain.periods import Floats, Ints, Mask
 
 LOOK_BACK = 90
 # A tax or fee this close to a dividend is taken to be withheld from it.

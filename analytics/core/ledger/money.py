@@ -9,7 +9,7 @@ from analytics.core.alignment import RiskFree, Yields
 from analytics.core.ledger.growth import DUST
 from analytics.core.ledger.rates import as_of
 from analytics.core.tracks import LATEST_PRICE_WITHIN, Track
-from portfolios.periods import Days, Floats, Frequency, Ints
+from portfolios.domain.periods import Days, Floats, Frequency, Ints
 
 
 def internal_rate(days: Days, paid_in: Floats, final_value: float) -> float | None:

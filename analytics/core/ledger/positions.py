@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from analytics.core.ledger.book import Book
 from analytics.core.ledger.holding import NEVER_PRICED, Holding
-from portfolios.ledger import ACQUISITIONS, INCOME, ZERO, Split
+from portfolios.domain.ledger import ACQUISITIONS, INCOME, ZERO, Split
 
 
 @dataclass(frozen=True)

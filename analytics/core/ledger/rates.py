@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from portfolios.currencies import major_unit
-from portfolios.periods import Days, Floats, Ints
-from portfolios.refusal import Unanswerable
+from portfolios.domain.currencies import major_unit
+from portfolios.domain.periods import Days, Floats, Ints
+from portfolios.domain.refusal import Unanswerable
 
 
 def exact(number: float) -> Decimal:

@@ -8,9 +8,9 @@ from analytics.core.ledger.book import Book
 from analytics.core.ledger.growth import DUST, DailyGrowth
 from analytics.core.ledger.holding import Holding
 from analytics.core.tracks import LATEST_PRICE_WITHIN, Parts, Track, on_dates, resample
-from portfolios.display import counted, listed
-from portfolios.notes import Note
-from portfolios.periods import Frequency, Ints, Mask, as_days, closes_period, period_end
+from portfolios.domain.display import counted, listed
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency, Ints, Mask, as_days, closes_period, period_end
 
 # A stale price makes a holding look riskless. Beyond this share of the value, that would pass
 # for a low beta, so the period is left out.

@@ -14,9 +14,9 @@ from granian.log import LogLevels
 
 from config.backup.upgrades import copy_before_migrating
 from config.static_files import collect_static_files
-from portfolios import locks
 from portfolios.demo.catalog import add_demo
 from portfolios.models import User
+from portfolios.runtime import locks
 
 ANY_ADDRESS = ("0.0.0.0", "::")
 THREADS = 8

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connections
 
-from portfolios.display import counted
+from portfolios.domain.display import counted
 
 
 class Command(BaseCommand):

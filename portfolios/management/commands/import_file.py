@@ -17,8 +17,8 @@ from portfolios.management.statement_flags import flag
 from portfolios.models import Role, Series, User
 from portfolios.models.fields import NOT_FOUND
 from portfolios.readers import MAX_BYTES, TOPICS
+from portfolios.readers.histories.summary import as_json
 from portfolios.readers.reading import Answers, Reading, SeriesReading, SkippedRow, Unreadable
-from portfolios.readers.summary import as_json
 from portfolios.services.imports.flow import (
     apply_import,
     choose_targets,

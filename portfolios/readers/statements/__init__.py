@@ -9,10 +9,11 @@ import logging
 from contextlib import suppress
 from decimal import Context, Decimal, localcontext
 
+from portfolios.readers.cells.grid import Grid, row_text, shortened
+from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions, OpenQuestion
-from portfolios.readers.decoding import decode
-from portfolios.readers.formats import grids_of
-from portfolios.readers.grid import Grid, row_text, shortened
+from portfolios.readers.files.decoding import decode
+from portfolios.readers.files.formats import grids_of
 from portfolios.readers.limits import check_size
 from portfolios.readers.reading import Answers, SkippedRow, Unreadable
 from portfolios.readers.statements.booking import book
@@ -25,7 +26,6 @@ from portfolios.readers.statements.report import as_json
 from portfolios.readers.statements.rows import RowReader
 from portfolios.readers.statements.statement import Line, Mappings, Security, Statement
 from portfolios.readers.statements.tables import Table, tables_of
-from portfolios.readers.words import fold
 
 __all__ = ["Mappings", "Statement", "as_json", "is_statement", "read_statement"]
 

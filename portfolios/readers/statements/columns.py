@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from portfolios.readers.currencies import currency_of, pair_in
-from portfolios.readers.numerals import is_missing, is_number
+from portfolios.readers.cells.currencies import currency_of, pair_in
+from portfolios.readers.cells.date_spellings import stamp_of
+from portfolios.readers.cells.numerals import is_missing, is_number
+from portfolios.readers.cells.words import fold
 from portfolios.readers.reading import Unreadable
-from portfolios.readers.stamps import stamp_of
 from portfolios.readers.statements.headers import CURRENCY_WORD, meaning_of
 from portfolios.readers.statements.statement import COLUMN_ROLES
 from portfolios.readers.statements.tables import Table
 from portfolios.readers.statements.vocabulary import wording_of
-from portfolios.readers.words import fold
 
 MONEY = ("price", "amount", "gross", "fee", "tax", "accrued_interest")
 _REPEATABLE = ("fee", "tax", "currency", "note")

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from portfolios.periods import Frequency
-from portfolios.readers.dates import read_dates
+from portfolios.domain.periods import Frequency
+from portfolios.readers.cells.date_spellings import Stamp, stamp_of
+from portfolios.readers.cells.dates import read_dates
 from portfolios.readers.decisions import Decisions, OpenQuestion
-from portfolios.readers.stamps import Stamp, stamp_of
 
 # A trade's day is the one written, whatever its time. Only a stamp that may be another zone's
 # midnight keeps its time, for `read_dates` to judge.

@@ -1,45 +1,23 @@
 """Telling a list of transactions from a series."""
 
 import re
-from collections.abc import Iterable
 
-from portfolios.ledger import PAYMENTS, TRADES
+from portfolios.domain.ledger import PAYMENTS, TRADES
+from portfolios.readers.cells.grid import Grid
 from portfolios.readers.decisions import Decisions, OpenQuestion
-from portfolios.readers.decoding import decode
-from portfolios.readers.formats import grids_of
-from portfolios.readers.grid import Grid
+from portfolios.readers.files.decoding import decode
+from portfolios.readers.files.formats import grids_of
+from portfolios.readers.layouts.trades import head_trades
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.columns import columns_of
 from portfolios.readers.statements.headers import meaning_of
 from portfolios.readers.statements.ofx import is_ofx
 from portfolios.readers.statements.tables import Table, tables_of
 from portfolios.readers.statements.vocabulary import wording_of
-from portfolios.readers.words import any_of, fold
 
 _HEAD_BYTES = 2**15
 _HEAD_ROWS = 400
 _PACKED = (b"PK", b"\xd0\xcf\x11\xe0")
-# Each pattern is one sort of column. A history of prices may have any one of them.
-_TELLING = tuple(
-    map(
-        any_of,
-        (
-            "action, activity, buy sell, side, transaction type, transaktion, operation",
-            "quantity, qty, (no of )?shares, units, anzahl, stuck, aantal, quantite, cantidad",
-            r"fees?( comm)?, commissions?, gebuhren, frais, kosten, comision\w*",
-            "(net |total )?amount, betrag, montant, importe, bedrag, mutatie",
-            r"order (id|no|number), settle(ment)? date",
-        ),
-    )
-)
-_USUAL = any_of("type, typ, description, details, omschrijving, beschreibung, balance, saldo")
-
-
-def head_trades(headers: Iterable[str]) -> bool:
-    """Whether these headers can only be those of transactions."""
-    words = [fold(header) for header in headers]
-    telling = sum(any(map(pattern.fullmatch, words)) for pattern in _TELLING)
-    return telling > 0 and telling + any(map(_USUAL.fullmatch, words)) >= 2
 
 
 def is_statement(content: bytes, filename: str = "") -> bool:

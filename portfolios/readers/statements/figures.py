@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolios.readers.currencies import currency_of
+from portfolios.readers.cells.currencies import currency_of
+from portfolios.readers.cells.grid import Typed
+from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, Numerals
 from portfolios.readers.decisions import Decisions
-from portfolios.readers.grid import Typed
-from portfolios.readers.numerals import PLAIN_CHARACTERS, Numerals
 
 MARKS = ("point", "comma")
 _DIGITS = re.compile(r"((?:(?<![A-Za-z])[.,])?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d{1,2})?)", re.ASCII)

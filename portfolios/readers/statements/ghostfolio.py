@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from portfolios.readers.grid import Grid, Typed
+from portfolios.readers.cells.grid import Grid, Typed
 from portfolios.readers.limits import check_count
 
 _COPIED = ("date", "type", "quantity", "unitPrice", "fee", "currency", "comment", "id")

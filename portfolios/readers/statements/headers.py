@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from portfolios.readers.currencies import currency_in
-from portfolios.readers.words import either, fold
+from portfolios.readers.cells.currencies import currency_in
+from portfolios.readers.cells.words import either, fold
 
 OWN_EXPORT = (
     *("Date", "Type", "Symbol", "ISIN", "Name", "Units", "Price", "Amount", "Fee", "Currency"),

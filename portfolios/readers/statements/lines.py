@@ -3,8 +3,8 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from portfolios.display import plain
-from portfolios.ledger import (
+from portfolios.domain.display import plain
+from portfolios.domain.ledger import (
     ACQUISITIONS,
     CHARGES,
     INCOME,

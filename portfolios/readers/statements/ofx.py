@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from portfolios.ledger import ZERO, Type
-from portfolios.readers.grid import Grid, Typed
+from portfolios.domain.ledger import ZERO, Type
+from portfolios.readers.cells.grid import Grid, Typed
 from portfolios.readers.limits import check_count
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.figures import decimal_of

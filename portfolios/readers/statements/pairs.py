@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from decimal import Decimal
 
-from portfolios.ledger import CHARGES, INCOME, ZERO, Type
+from portfolios.domain.ledger import CHARGES, INCOME, ZERO, Type
 from portfolios.readers.statements.lines import signed_units
 from portfolios.readers.statements.records import Log, Record
 from portfolios.readers.statements.statement import Line

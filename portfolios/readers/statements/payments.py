@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from portfolios.ledger import CHARGES, INCOME, PAYMENTS, ZERO, Type
+from portfolios.domain.ledger import CHARGES, INCOME, PAYMENTS, ZERO, Type
 from portfolios.readers.statements.figures import Money
 from portfolios.readers.statements.pricing import (
     CENTS,

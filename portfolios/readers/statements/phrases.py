@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from portfolios.readers.currencies import currency_of
+from portfolios.readers.cells.currencies import currency_of
 from portfolios.readers.statements.figures import MARKS, Figures, Money, decimal_of, shown_mark
 
 _NUMBER = r"\d{1,3}(?:[ \u00a0']\d{3})+(?:[.,]\d+)?|\d(?:[\d.,]*\d)?"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from portfolios.display import plain
-from portfolios.ledger import ZERO, Type, rounded
+from portfolios.domain.display import plain
+from portfolios.domain.ledger import ZERO, Type, rounded
 from portfolios.readers.statements.figures import Money
 from portfolios.readers.statements.records import Log, Record, Unclear
 from portfolios.readers.statements.statement import Line

@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from portfolios.ledger import Type
+from portfolios.domain.ledger import Type
+from portfolios.readers.cells.grid import row_text
 from portfolios.readers.decisions import Decisions
-from portfolios.readers.grid import row_text
 from portfolios.readers.statements.figures import Money
 from portfolios.readers.statements.statement import Line, Security, Unread
 from portfolios.readers.statements.tables import Row

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from decimal import Context, Decimal, localcontext
 from typing import Any
 
-from portfolios.display import plain, units_text
-from portfolios.ledger import DISPOSALS, STEP, ZERO, Type, exact_ratio, rounded
+from portfolios.domain.display import plain, units_text
+from portfolios.domain.ledger import DISPOSALS, STEP, ZERO, Type, exact_ratio, rounded
 from portfolios.readers.statements.lines import change_in_units
 from portfolios.readers.statements.statement import Line, Statement
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from portfolios.ledger import TRADES, Type
-from portfolios.readers.currencies import currency_in, currency_of
-from portfolios.readers.grid import shortened
-from portfolios.readers.numerals import PLAIN_CHARACTERS, is_missing
+from portfolios.domain.ledger import TRADES, Type
+from portfolios.readers.cells.currencies import currency_in, currency_of
+from portfolios.readers.cells.grid import shortened
+from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, is_missing
+from portfolios.readers.cells.words import fold, unguarded
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.columns import MONEY, Columns
 from portfolios.readers.statements.days import day_text, read_days, runs_backwards
@@ -27,7 +28,6 @@ from portfolios.readers.statements.vocabulary import (
     is_void,
     wording_of,
 )
-from portfolios.readers.words import fold, unguarded
 
 _WITH_UNITS = {*TRADES, Type.SPLIT, *Event} - {Event.MOVE, Event.CREDIT}
 _RATIO = re.compile(

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 
-from portfolios.readers.currencies import CURRENCIES
-from portfolios.readers.numerals import PLAIN_CHARACTERS, is_missing
+from portfolios.domain.currencies import CURRENCIES
+from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, is_missing
 from portfolios.readers.statements.statement import Security
 
 _ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}[0-9]\b")

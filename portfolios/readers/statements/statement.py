@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from portfolios.ledger import Type
-from portfolios.notes import Note
+from portfolios.domain.ledger import Type
+from portfolios.domain.notes import Note
 from portfolios.readers.reading import Choice, SkippedRow
 
 # What a column can be mapped to, besides nothing.

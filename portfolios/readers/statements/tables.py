@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from portfolios.readers.grid import Grid, row_text
+from portfolios.readers.cells.date_spellings import stamp_of
+from portfolios.readers.cells.grid import Grid, row_text
+from portfolios.readers.cells.numerals import is_number
 from portfolios.readers.limits import MAX_TABLES, check_count
-from portfolios.readers.numerals import is_number
 from portfolios.readers.reading import SkippedRow
-from portfolios.readers.stamps import stamp_of
 from portfolios.readers.statements.headers import meaning_of
 
 MAX_HEADERS = 300

@@ -5,8 +5,8 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from portfolios.ledger import Type
-from portfolios.readers.words import any_of, fold
+from portfolios.domain.ledger import Type
+from portfolios.readers.cells.words import any_of, fold
 
 
 class Event(Enum):

@@ -6,13 +6,13 @@ from datetime import datetime
 import numpy as np
 from django.core.exceptions import ValidationError
 
-from portfolios.currencies import MINOR_UNITS, major_unit
-from portfolios.display import number, percent
+from portfolios.domain.currencies import MINOR_UNITS, major_unit
+from portfolios.domain.display import number, percent
+from portfolios.domain.periods import Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Feed, Role, Series
 from portfolios.models.fields import INVESTABLE
-from portfolios.periods import Kind
 from portfolios.providers import History, ProviderError
-from portfolios.rows import Rows
 from portfolios.services.feeds.rows import Mismatch, merge
 from portfolios.services.imports.restating import has, with_split_convention
 from portfolios.services.observations import (

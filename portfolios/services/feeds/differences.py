@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 from django.db import transaction
 
+from portfolios.domain.periods import Frequency, Ints, Kind, as_days, period_number
+from portfolios.domain.rows import Rows
 from portfolios.models import Feed
-from portfolios.periods import Frequency, Ints, Kind, as_days, period_number
 from portfolios.providers import PROVIDERS
-from portfolios.rows import Rows
 from portfolios.services.feeds.delivery import delivered_rows, lock_series
 from portfolios.services.feeds.rows import COLUMNS, differs
 from portfolios.services.observations import store_observations, stored_rows

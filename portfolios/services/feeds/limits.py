@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from portfolios.access import keeps_catalog
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Feed, SiteDefaults, User
-from portfolios.refusal import Unanswerable
 
 COOL_DOWN = timedelta(minutes=5)
 

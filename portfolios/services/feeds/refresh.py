@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from portfolios.display import counted
+from portfolios.domain.display import counted
 from portfolios.models import Feed, Series
 from portfolios.providers import History, ProviderError
 from portfolios.services.feeds.delivery import check_against_trades, deliver

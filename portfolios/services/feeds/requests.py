@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from portfolios.access import editable_series
-from portfolios.display import counted
+from portfolios.domain.display import counted
 from portfolios.models import Feed, Job, Portfolio, Series, User
 from portfolios.services.feeds.limits import check_room, cool_down, count_fetches, lock_catalog
 from portfolios.services.feeds.sources import Sources

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from portfolios.display import counted
-from portfolios.periods import Floats, Frequency, Ints, Kind, Mask, period_number
+from portfolios.domain.display import counted
+from portfolios.domain.periods import Floats, Frequency, Ints, Kind, Mask, period_number
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 from portfolios.providers import ProviderError
-from portfolios.rows import PRICE_EXTRAS, Rows
 from portfolios.services.imports.restating import (
     LEAST_RESTATEMENT,
     WIDEST_SCATTER,

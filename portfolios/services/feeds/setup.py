@@ -9,10 +9,10 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from portfolios.access import require_edit, usable_series
-from portfolios.currencies import major_unit
+from portfolios.domain.currencies import major_unit
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Feed, Series, User
 from portfolios.providers import History, Provider, ProviderError, UnknownSymbol
-from portfolios.refusal import Unanswerable
 from portfolios.services.feeds.delivery import deliver, lock_series
 from portfolios.services.feeds.limits import check_room, count_fetches, lock_catalog
 from portfolios.services.feeds.sources import Sources

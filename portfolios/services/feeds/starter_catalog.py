@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from portfolios.display import listed
+from portfolios.domain.display import listed
 from portfolios.models import Job, Role, Series, SiteDefaults
 from portfolios.providers import ProviderError, UnknownSymbol
 from portfolios.providers.french import COLUMNS as FACTORS

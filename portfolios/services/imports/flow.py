@@ -12,12 +12,12 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 
 from portfolios.access import can_edit, keeps_catalog
+from portfolios.domain.notes import Note
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Role, Series, User
 from portfolios.models.fields import NOT_FOUND
-from portfolios.notes import Note
 from portfolios.readers import read
 from portfolios.readers.reading import Answers, Reading, SeriesReading
-from portfolios.refusal import Unanswerable
 from portfolios.services.imports.hints import with_hints
 from portfolios.services.imports.matching import Shelf, fits, folded, rows_by_series
 from portfolios.services.imports.plan import Plan, Step, Target

@@ -6,9 +6,9 @@ One month's figures for thirty funds show neither that they are returns nor that
 from collections.abc import Callable
 from dataclasses import replace
 
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency, Kind
 from portfolios.models import Series
-from portfolios.notes import Note
-from portfolios.periods import Frequency, Kind
 from portfolios.readers.reading import Answers, Reading, Unreadable
 from portfolios.services.imports.matching import Shelf
 

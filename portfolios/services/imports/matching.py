@@ -8,10 +8,10 @@ from itertools import count
 import numpy as np
 from django.db.models import QuerySet
 
+from portfolios.domain.periods import Floats, Frequency, Kind, period_number
+from portfolios.domain.rows import Rows
 from portfolios.models import PackedRows, Series
-from portfolios.periods import Floats, Frequency, Kind, period_number
 from portfolios.readers.reading import SeriesReading
-from portfolios.rows import Rows
 from portfolios.services.imports.restating import steady_ratio
 from portfolios.services.observations import NO_ROWS
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from portfolios.domain.notes import Note
+from portfolios.domain.rows import Rows
 from portfolios.models import Series, User
-from portfolios.notes import Note
 from portfolios.readers.reading import Reading, SeriesReading
-from portfolios.rows import Rows
 from portfolios.services.observations import Change
 
 

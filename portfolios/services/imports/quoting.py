@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from portfolios.currencies import MINOR_UNITS, major_unit
+from portfolios.domain.currencies import MINOR_UNITS, major_unit
+from portfolios.domain.periods import Kind
 from portfolios.models import Series
-from portfolios.periods import Kind
 from portfolios.readers.reading import SeriesReading
 
 NEAR_DAYS = 35

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from portfolios.display import counted, percent
-from portfolios.notes import Note
-from portfolios.periods import Floats, Frequency, Ints, Mask, period_number
-from portfolios.rows import PRICE_EXTRAS, Rows
+from portfolios.domain.display import counted, percent
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Floats, Frequency, Ints, Mask, period_number
+from portfolios.domain.rows import PRICE_EXTRAS, Rows
 
 # Less than this is the rounding of a source that computes in single precision.
 LEAST_RESTATEMENT = 2e-6

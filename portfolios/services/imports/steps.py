@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from django.core.exceptions import ValidationError
 
-from portfolios.currencies import currency_code
+from portfolios.domain.currencies import currency_code
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Frequency, Kind, period_number
+from portfolios.domain.rows import Rows
 from portfolios.models import Role, Series
 from portfolios.models.fields import validate_isin
-from portfolios.notes import Note
-from portfolios.periods import Frequency, Kind, period_number
 from portfolios.readers.reading import SeriesReading
-from portfolios.rows import Rows
 from portfolios.services.imports.matching import agreement, is_quote
 from portfolios.services.imports.plan import Step
 from portfolios.services.imports.quoting import awaits_prices, currency_by_trades

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from portfolios.readers.summary import as_json
+from portfolios.readers.histories.summary import as_json
 from portfolios.services.imports.plan import Plan, Step
 
 

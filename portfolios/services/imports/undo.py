@@ -9,9 +9,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from portfolios.access import editable_series
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import LastImport, Series, User
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.imports.matching import source_of
 from portfolios.services.imports.plan import Step, digest
 from portfolios.services.observations import apply_change, difference, stored_rows

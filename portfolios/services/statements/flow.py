@@ -8,11 +8,11 @@ from uuid import UUID, uuid4
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Series, StatementMapping, Transaction, Upload, User
 from portfolios.readers import statements
 from portfolios.readers.reading import Answers
 from portfolios.readers.statements.statement import Mappings, Statement
-from portfolios.refusal import Unanswerable
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.quotas import check_series_room
 from portfolios.services.statements.openings import OPENING_ID

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import ROUND_CEILING, Decimal
 
-from portfolios import ledger
-from portfolios.display import plain, units_text
-from portfolios.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio, rounded
+from portfolios.domain import ledger
+from portfolios.domain.display import plain, units_text
+from portfolios.domain.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio, rounded
+from portfolios.domain.notes import Note
+from portfolios.domain.rows import Rows
 from portfolios.models import Transaction
-from portfolios.notes import Note
-from portfolios.rows import Rows
 from portfolios.services.statements.plan import Opening, OpeningAnswer, Position, Row
 from portfolios.services.transactions import UNSTORED
 

@@ -7,9 +7,9 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from portfolios.currencies import major_unit
+from portfolios.domain.currencies import major_unit
+from portfolios.domain.notes import Note
 from portfolios.models import Portfolio, Series, Transaction
-from portfolios.notes import Note
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.statements.statement import Line, Mappings, Security, Statement, Unread
 

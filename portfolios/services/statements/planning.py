@@ -8,13 +8,14 @@ from pathlib import PurePosixPath
 from django.core.exceptions import ValidationError
 
 from portfolios.access import owned_portfolios
-from portfolios.currencies import major_unit
-from portfolios.display import plain
-from portfolios.ledger import ACQUISITIONS, Entry, Type
+from portfolios.domain.currencies import major_unit
+from portfolios.domain.display import plain
+from portfolios.domain.ledger import ACQUISITIONS, Entry, Type
+from portfolios.domain.notes import Note
 from portfolios.models import Portfolio, Transaction, User
-from portfolios.notes import Note
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.statements.statement import Line, Security, Statement, Unread
+from portfolios.services.statements.duplicates import Item, mark_known
 from portfolios.services.statements.openings import OPENING_ID, Reckoning
 from portfolios.services.statements.plan import (
     Instructions,
@@ -25,7 +26,6 @@ from portfolios.services.statements.plan import (
     Row,
 )
 from portfolios.services.statements.securities import match_securities
-from portfolios.services.statements.twins import Item, mark_known
 from portfolios.services.transactions import UNSTORED, stored_prices
 
 

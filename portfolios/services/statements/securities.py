@@ -8,7 +8,7 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 
 from portfolios.access import visible_series
-from portfolios.ledger import TRADES
+from portfolios.domain.ledger import TRADES
 from portfolios.models import Portfolio, Role, SecurityAlias, Series, User
 from portfolios.models.fields import validate_isin
 from portfolios.readers.statements.statement import Security, Statement

@@ -5,9 +5,9 @@ from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
-from portfolios.display import counted, plain, units_text
-from portfolios.ledger import Type
-from portfolios.notes import Note
+from portfolios.domain.display import counted, plain, units_text
+from portfolios.domain.ledger import Type
+from portfolios.domain.notes import Note
 from portfolios.readers.statements import as_json
 from portfolios.readers.statements.statement import SKIP, Unread
 from portfolios.services.statements.plan import Opening, Plan, Position, Row

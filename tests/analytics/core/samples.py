@@ -4,8 +4,8 @@ import numpy as np
 
 from analytics.core.alignment import Aligned, Span
 from analytics.core.tracks import resample, track_of
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from tests.factories import month_ends
 
 LONG_AFTER = np.datetime64("2100-01-01")

@@ -6,8 +6,8 @@ from pytest import approx
 
 from analytics.core.alignment import Yields
 from analytics.core.figures import figures_of
-from portfolios.periods import as_days
-from portfolios.refusal import Unanswerable
+from portfolios.domain.periods import as_days
+from portfolios.domain.refusal import Unanswerable
 from tests.analytics.core.samples import codes, sample, track
 from tests.factories import month_ends, random_returns, weekdays
 

@@ -10,7 +10,7 @@ from analytics.core.allocation import WeightSet, allocate
 from analytics.core.contributions import shares_of
 from analytics.core.figures import figures_of
 from analytics.core.tracks import resample
-from portfolios.periods import Frequency
+from portfolios.domain.periods import Frequency
 from tests.analytics.core.samples import LONG_AFTER, by_date, codes, sample, track
 from tests.factories import month_ends, random_returns, weekdays
 

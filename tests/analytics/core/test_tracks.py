@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 from analytics.core.tracks import converted, resample, track_of
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from tests.analytics.core.samples import by_date, codes, track
 from tests.factories import month_ends, weekdays
 

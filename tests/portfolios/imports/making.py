@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from portfolios.periods import Frequency, Kind
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.readers.reading import Reading, SeriesReading
-from portfolios.rows import Rows
 from portfolios.services.imports.flow import apply_import, plan_import
 from portfolios.services.observations import stored_rows
 from tests.factories import month_ends, weekdays

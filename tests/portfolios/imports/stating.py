@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from portfolios import ledger
+from portfolios.domain import ledger
 from portfolios.models import Transaction
 from portfolios.services.transactions import stored_prices
 

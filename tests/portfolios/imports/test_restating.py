@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from portfolios.periods import Frequency
+from portfolios.domain.periods import Frequency
 from portfolios.services.imports.plan import Target
 from portfolios.services.imports.restating import join_prices
 from portfolios.services.observations import stored_rows

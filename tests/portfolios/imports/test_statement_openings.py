@@ -4,9 +4,9 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Portfolio, Series, Transaction
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import store_observations
 from tests.factories import make_series, weekdays
 from tests.portfolios.imports.stating import BUY, SELL, URL, codes, held, send, store

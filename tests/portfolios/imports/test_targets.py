@@ -5,9 +5,9 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import ExchangeRate, LastImport, Series
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.imports import flow
 from portfolios.services.imports.matching import is_generic
 from portfolios.services.imports.plan import Target

@@ -6,9 +6,10 @@ from django.core.exceptions import ValidationError
 from hypothesis import given
 from hypothesis import strategies as st
 
+from portfolios.domain.periods import Frequency
 from portfolios.forms.dates import parse_period, period_text
-from portfolios.forms.numbers import NumberField, PercentField, parse_number
-from portfolios.periods import Frequency
+from portfolios.forms.numbers import NumberField, PercentField
+from portfolios.services.typed_numbers import parse_number
 
 
 @pytest.mark.parametrize(

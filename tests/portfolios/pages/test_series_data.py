@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from django.utils import timezone
 
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import RiskFreeRate
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
 from portfolios.services.observations import delete_observations, store_observations
 from tests.factories import make_series, month_ends, random_returns, weekdays
 from tests.portfolios.pages.browsing import error_beside, submit, text, values

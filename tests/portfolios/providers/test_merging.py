@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import settings as examples
 from hypothesis import strategies as st
 
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.refusal import Unanswerable
+from portfolios.domain.rows import Rows
 from portfolios.models import Feed
-from portfolios.periods import Frequency, Kind
-from portfolios.refusal import Unanswerable
-from portfolios.rows import Rows
 from portfolios.services.feeds.differences import differences, take_providers_rows
 from portfolios.services.feeds.refresh import refresh_feeds
 from portfolios.services.feeds.rows import merge

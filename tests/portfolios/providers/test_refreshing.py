@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analytics.core.usual_benchmarks import usual_index
-from analytics.reports.factor_presets import STYLES, style_of
+from analytics.reports.factors.presets import STYLES, style_of
 from config.runner import run_waiting
 from portfolios.models import Benchmark, Factor, Feed, Job, Series, SiteDefaults
 from portfolios.providers import Provider

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from portfolios.periods import Frequency
+from portfolios.domain.periods import Frequency
 from portfolios.readers import Unreadable, read
+from tests.portfolios.readers.files.test_formats import FILES
+from tests.portfolios.readers.layouts.test_layouts import TWO_FUNDS
 from tests.portfolios.readers.shorthand import days, values
-from tests.portfolios.readers.test_formats import FILES
-from tests.portfolios.readers.test_layouts import TWO_FUNDS
 
 seeded = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 

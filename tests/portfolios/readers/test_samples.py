@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from portfolios.readers import read
-from portfolios.readers.summary import as_json
+from portfolios.readers.histories.summary import as_json
 from tests.portfolios.readers.shorthand import asked, codes, every, only, refusal
 
 if not os.environ.get("BETALINE_SAMPLES"):

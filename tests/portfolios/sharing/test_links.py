@@ -8,10 +8,10 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from analytics.reports.without_money import notes_without_money, refusal_without_money
+from analytics.reports.performance.without_money import notes_without_money, refusal_without_money
+from portfolios.domain.notes import Note
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Benchmark, ShareLink, Transaction, User
-from portfolios.notes import Note
-from portfolios.refusal import Unanswerable
 from portfolios.services.sharing import create_link
 from tests.factories import make_ledger, make_series, random_returns
 

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from portfolios.forms.transaction_fields import RatioField
 from portfolios.models import Fund, Transaction
-from portfolios.transaction_text import total_of
+from portfolios.models.transaction_text import total_of
 from tests.factories import make_portfolio, make_series
 from tests.portfolios.pages.browsing import error_beside, submit, text, values
 

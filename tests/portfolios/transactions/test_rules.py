@@ -9,8 +9,8 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.db import connection
 
-from portfolios.periods import Frequency, Kind
-from portfolios.rows import Rows
+from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.rows import Rows
 from portfolios.services import transactions as services
 from portfolios.services.observations import store_observations
 from tests.factories import make_ledger, make_series, transactions

@@ -3,7 +3,7 @@
 from collections import Counter
 from textwrap import dedent
 
-from portfolios.display import plain
+from portfolios.domain.display import plain
 from portfolios.readers.statements import Mappings, read_statement
 
 FIGURES = ("units", "price", "amount", "fee", "ratio", "units_added")

@@ -10,7 +10,7 @@ from io import BytesIO
 import pytest
 import xlsxwriter
 
-from portfolios.ledger import fields_of
+from portfolios.domain.ledger import fields_of
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements import as_json, is_statement, read_statement
 from portfolios.readers.statements.statement import Security

@@ -1,0 +1,66 @@
+"""Which stored exchange rates lead from one currency to another."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import F
+
+from portfolios.access import visible_series
+from portfolios.domain.currencies import major_unit
+from portfolios.domain.refusal import Unanswerable
+from portfolios.models import ExchangeRate, Series, User
+
+
+@dataclass(frozen=True)
+class Leg:
+    rate: Series
+    inverse: bool
+
+
+class Exchange:
+    """The rates that one user may use, read once and only if needed."""
+
+    def __init__(self, user: User) -> None:
+        self.user = user
+
+    @cached_property
+    def _legs(self) -> dict[tuple[str, str], Leg]:
+        """By (from, to). Of two rates for a pair, the user's own wins, then the more recent."""
+        rates = visible_series(self.user, ExchangeRate).filter(count__gt=0)
+        legs: dict[tuple[str, str], Leg] = {}
+        for rate in rates.order_by(F("owner").asc(nulls_last=True), "-last_date", "id"):
+            legs.setdefault((rate.base, rate.currency), Leg(rate, inverse=False))
+            legs.setdefault((rate.currency, rate.base), Leg(rate, inverse=True))
+        return legs
+
+    def route(self, source: str, target: str, needed_by: str) -> tuple[Leg, ...]:
+        """Direct, inverse or through one other currency. Pence count as their pounds."""
+        source, target = major_unit(source), major_unit(target)
+        if source == target:
+            return ()
+        if direct := self._legs.get((source, target)):
+            return (direct,)
+        for (start, middle), first in self._legs.items():
+            if start == source and (second := self._legs.get((middle, target))):
+                return first, second
+        raise Unanswerable(
+            "missing_exchange_rate",
+            f"{needed_by} is in {source} and the report in {target}, but no {source}/{target} "
+            "exchange rate is stored. Import one.",
+        )
+
+
+class GuestExchange(Exchange):
+    """The owner's rates between a shared portfolio's own currencies, and the guest's for any other.
+
+    Otherwise a benchmark in some further currency would read out a private rate of the owner's.
+    """
+
+    def __init__(self, guest: User, owners: Exchange, currencies: set[str]) -> None:
+        super().__init__(guest)
+        self.owners, self.currencies = owners, set(map(major_unit, currencies))
+
+    def route(self, source: str, target: str, needed_by: str) -> tuple[Leg, ...]:
+        if {major_unit(source), major_unit(target)} <= self.currencies:
+            return self.owners.route(source, target, needed_by)
+        return super().route(source, target, needed_by)

@@ -1,0 +1,153 @@
+"""Every fund of a universe measured over one period, which the screener and categories share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from analytics.core.alignment import SHORT_YEARS
+from analytics.core.panel import Measures, common_period, measure_covering
+from analytics.core.ranking import SIGNIFICANCE, false_discovery_rates, percentiles
+from analytics.inputs.all_funds import Universe
+from analytics.inputs.memo import recall, remember
+from portfolios.domain.display import counted
+from portfolios.domain.notes import Note
+from portfolios.domain.periods import Floats, Frequency, Ints
+from portfolios.domain.refusal import Unanswerable
+
+
+@dataclass(frozen=True)
+class Period:
+    """The ends of the first and last common periods. Null if no fund can be measured."""
+
+    start: date | None
+    end: date | None
+    n: int
+    frequency: str
+    measured: int
+    left_out: int
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """Its arrays have one entry for each of the universe's funds."""
+
+    basis: Period
+    periods: slice
+    measures: Measures
+    alpha_q: Floats
+    percentile: Floats
+    category: Ints  # a position in `categories`, or −1
+    categories: list[str]
+    refusals: list[Note | None]  # by group
+    notes: list[Note]
+
+    def why_not(self, universe: Universe, place: int) -> Note | None:
+        """Why this fund has no alpha."""
+        if not np.isnan(self.measures.alpha[place]):
+            return None
+        own, wanted = universe.funds[place].frequency, universe.frequency
+        if not own:
+            return Note("no_data", "It has no data yet.")
+        if wanted.finer_than(Frequency(own)):
+            return Note("frequency_too_fine", f"It has only {own} data.")
+        if not np.isnan(self.measures.n[place]):
+            return Note("constant_benchmark", "Its benchmark never varies.")
+        short = Note(
+            "period_not_filled", "Its data, or its benchmark's, does not cover the period."
+        )
+        return self.refusals[universe.group[place]] or short
+
+
+def screen_of(universe: Universe) -> Screen:
+    key = ("screen", universe.key)
+    if (screen := recall(key)) is None:
+        screen = _compute(universe)
+        if not universe.market.loader.outdated:
+            remember(key, screen)
+    return screen
+
+
+def _compute(universe: Universe) -> Screen:
+    panel = universe.panel
+    periods = common_period(panel, universe.options.span)
+    measures = measure_covering(panel, periods, universe.options.errors)
+    measured = int((~np.isnan(measures.alpha)).sum())
+    dates = panel.dates[periods].tolist() if measured else []
+    basis = Period(
+        start=dates[0] if dates else None,
+        end=dates[-1] if dates else None,
+        n=len(dates),
+        frequency=universe.frequency.value,
+        measured=measured,
+        left_out=len(universe.funds) - measured,
+    )
+    names = {
+        one.category.casefold(): one.category for one in reversed(universe.funds) if one.category
+    }
+    numbers = {folded: number for number, folded in enumerate(sorted(names))}
+    category = np.array(
+        [numbers.get(one.category.casefold(), -1) for one in universe.funds], np.int64
+    )
+    return Screen(
+        basis=basis,
+        periods=periods,
+        measures=measures,
+        alpha_q=false_discovery_rates(measures.alpha_p),
+        percentile=percentiles(measures.alpha, category),
+        category=category,
+        categories=[names[folded] for folded in numbers],
+        refusals=[
+            Note(one.code, one.detail) if isinstance(one, Unanswerable) else None
+            for one in universe.aligned
+        ],
+        notes=list(_notes(universe, basis, measures)),
+    )
+
+
+def _notes(universe: Universe, basis: Period, measures: Measures) -> Iterator[Note]:
+    if not basis.measured:
+        return
+    measured = np.flatnonzero(~np.isnan(measures.alpha))
+    years, per_year = universe.options.span.years, universe.frequency.per_year
+    if years and basis.n < years * per_year:
+        yield Note("period_not_filled", f"No fund has data for all of {counted(years, 'year')}.")
+    if basis.n < SHORT_YEARS * per_year:
+        yield Note("short_sample", "The period is under three years, so these alphas are rough.")
+    if universe.options.risk_free_rate is None:
+        rates = [(group.risk_free, group.currency) for group in universe.groups]
+        for code, words, unfit in (
+            ("no_risk_free", "no risk-free rate, so 0% is used", [not rate for rate, _ in rates]),
+            (
+                "risk_free_currency",
+                "a risk-free rate in another currency",
+                [bool(rate and rate.currency != currency) for rate, currency in rates],
+            ),
+        ):
+            if count := int(np.array(unfit)[universe.group[measured]].sum()):
+                yield Note(code, f"Provisional for {counted(count, 'fund')} with {words}.")
+    bare = np.array([bool(one.benchmark and one.benchmark.price_only) for one in universe.groups])
+    if count := int(bare[universe.group[measured]].sum()):
+        message = f"The benchmark of {counted(count, 'fund')} leaves out dividends."
+        yield Note("price_only_benchmark", f"{message} That overstates alpha.")
+    if count := sum(universe.funds[place].simulated for place in measured.tolist()):
+        yield Note("simulated", f"This includes simulated data, for {counted(count, 'fund')}.")
+    yield Note(
+        "survivorship",
+        "Only funds with data for the whole period are measured. Those that closed, often after "
+        "doing badly, are missing, which flatters the rest.",
+    )
+
+
+def luck_summary(screen: Screen) -> str:
+    p, q = screen.measures.alpha_p, screen.alpha_q
+    tested = int((~np.isnan(p)).sum())
+    if not tested:
+        return "No fund can be tested over a common period yet."
+    return (
+        f"Of {counted(tested, 'fund')}, {int((p < SIGNIFICANCE).sum()):,} have an alpha that looks "
+        f"significant, where luck alone would give about {tested * SIGNIFICANCE:,.0f}. Allowing "
+        f"for the number tested, {int((q < SIGNIFICANCE).sum()):,} still do, of them "
+        f"{int(((q < SIGNIFICANCE) & (screen.measures.alpha > 0)).sum()):,} above zero."
+    )

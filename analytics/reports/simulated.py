@@ -1,7 +1,0 @@
-"""Simulated series say nothing about real ones, so no report pairs them unasked."""
-
-from analytics.reports.study import Study
-
-
-def is_simulated(study: Study) -> bool:
-    return any(one.simulated for one in study.members)

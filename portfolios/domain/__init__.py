@@ -1,0 +1,1 @@
+"""The words that both apps share. No Django."""

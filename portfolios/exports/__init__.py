@@ -1,0 +1,5 @@
+"""Stored data as tables for spreadsheets."""
+
+from portfolios.exports.series import series_table
+
+__all__ = ["series_table"]

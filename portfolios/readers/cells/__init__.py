@@ -1,0 +1,1 @@
+"""Text to numbers, dates, currencies and words."""

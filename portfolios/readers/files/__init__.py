@@ -1,0 +1,1 @@
+"""Bytes to grids of cells. `formats` is the way in."""

@@ -1,0 +1,1 @@
+"""What a site's processes share while they run."""
