@@ -1,7 +1,7 @@
 """Records what later releases must keep.
 
 python -m tests.compatibility schema     rewrites docs/openapi.json, if it only gains
-python -m tests.compatibility release    adds releases/VERSION/: a database, its backup and reports
+python -m tests.compatibility release    adds releases/VERSION/: a database, its reports, the names
 """
 
 import json
@@ -16,6 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.compatibility.openapi import losses
+from tests.compatibility.python_names import python_names
 from tests.compatibility.site import fill, offline, on_site, read
 from tests.servers import MANAGE, ROOT
 
@@ -63,6 +64,7 @@ def release(scratch):
     ]
     made["reports"] = on_site(scratch, read, routes=routes, **made)
     (draft / "expected.json").write_text(json.dumps(made, indent=1) + "\n")
+    (draft / "python.json").write_text(json.dumps(python_names(ROOT), indent=1) + "\n")
     return shutil.copytree(draft, folder)
 
 
