@@ -14,7 +14,7 @@ from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 
-from portfolios.models import ApiToken, Portfolio, Series, Share, User
+from portfolios.models import ApiToken, Portfolio, Series, Share, Transaction, User
 from portfolios.models.series import SeriesQuerySet
 
 
@@ -112,7 +112,7 @@ def series_used_by(portfolio: Portfolio) -> SeriesQuerySet[Any]:
     ]
     return Series.objects.get_queryset().filter(
         Q(pk__in=portfolio.holdings.values("fund"))
-        | Q(pk__in=portfolio.transactions.values("fund"))
+        | Transaction.objects.behind(portfolio).funds_named()
         | Q(pk__in=list(filter(None, yardsticks)))
     )
 

@@ -2,12 +2,14 @@
 
 import datetime
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Context, Decimal
 from enum import StrEnum
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +37,15 @@ class Type(StrEnum):
     SPLIT = "split"
     TRANSFER_IN = "transfer_in"
     TRANSFER_OUT = "transfer_out"
+    EXCHANGE = "exchange"
+    SPIN_OFF = "spin_off"
+    RETURN_OF_CAPITAL = "return_of_capital"
+    REFUND = "refund"
+    CONVERSION = "conversion"
+
+    @property
+    def label(self) -> str:
+        return "Spin-off" if self is Type.SPIN_OFF else self.replace("_", " ").capitalize()
 
 
 ACQUISITIONS = frozenset({Type.BUY, Type.TRANSFER_IN})
@@ -44,17 +55,30 @@ TRANSFERS = frozenset({Type.TRANSFER_IN, Type.TRANSFER_OUT})
 INCOME = frozenset({Type.DIVIDEND, Type.INTEREST})
 CHARGES = frozenset({Type.FEE, Type.TAX})
 PAYMENTS = frozenset({Type.DEPOSIT, Type.WITHDRAWAL})
+# An exchange or a spin-off as its `to_fund` sees it. `by_fund` makes these, and none is stored.
+RECEIVED = "received"
+INCOMING = ACQUISITIONS | {RECEIVED}
+OUTGOING = DISPOSALS | {Type.EXCHANGE}
+
+_FIELDS = {
+    Type.BUY: ("fund units price", "fee"),
+    Type.SELL: ("fund units price", "fee short"),
+    **dict.fromkeys(TRANSFERS, ("fund units", "price fee")),
+    **dict.fromkeys((*INCOME, *CHARGES, Type.REFUND), ("amount", "fund fee")),
+    **dict.fromkeys(PAYMENTS, ("amount", "fee")),
+    Type.SPLIT: ("fund ratio", ""),
+    Type.EXCHANGE: ("fund units to_fund to_units", "amount fee"),
+    Type.SPIN_OFF: ("fund to_fund to_units", "cost_share fee"),
+    Type.RETURN_OF_CAPITAL: ("fund amount", "fee"),
+    Type.CONVERSION: ("amount to_amount to_currency", "fee"),
+}
 
 
+@cache
 def fields_of(kind: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """What a type of transaction needs, and what else it may have."""
-    if kind in TRANSFERS:
-        return ("fund", "units"), ("price", "fee")
-    if kind in TRADES:
-        return ("fund", "units", "price"), ("fee",)
-    if kind == Type.SPLIT:
-        return ("fund", "ratio"), ()
-    return ("amount",), ("fee",) if kind in PAYMENTS else ("fund", "fee")
+    needed, optional = _FIELDS[Type(kind)]
+    return tuple(needed.split()), tuple(optional.split())
 
 
 class Entry(NamedTuple):
@@ -70,6 +94,12 @@ class Entry(NamedTuple):
     fee: Decimal | None = None
     ratio: Decimal | None = None
     currency: str = ""
+    to_fund: int | None = None
+    to_units: Decimal | None = None
+    to_amount: Decimal | None = None
+    to_currency: str = ""
+    cost_share: Decimal | None = None
+    short: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,7 +119,8 @@ class Oversold(Exception):
         self.entry, self.held = entry, held
 
     def describe(self, fund_name: str) -> str:
-        verb = "sold" if self.entry.type == Type.SELL else "transferred out"
+        verbs: dict[str, str] = {Type.SELL: "sold", Type.EXCHANGE: "exchanged"}
+        verb = verbs.get(self.entry.type, "transferred out")
         return (
             f"On {self.entry.date}, {units_text(self.entry.units or ZERO)} of {fund_name} would "
             f"be {verb}, with only {plain(self.held)} held."
@@ -112,27 +143,49 @@ def exact_ratio(ratio: Decimal | float) -> Fraction:
     return simple if abs(simple - given) < Fraction(1, 10**places) else given
 
 
+def by_fund(entries: Iterable[Entry]) -> dict[int | None, list[Entry]]:
+    """Each fund's entries, as `splits_of` and `replay` take them."""
+    found: dict[int | None, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        found[entry.fund].append(entry)
+        if entry.to_fund is not None:
+            received = Entry(entry.id, entry.date, RECEIVED, entry.to_fund, entry.to_units)
+            found[entry.to_fund].append(received)
+    return found
+
+
 def splits_of(entries: Sequence[Entry], prices: Rows | None) -> list[Split]:
     """One fund's splits in date order. One that is in both ledger and prices is the ledger's.
 
-    A stored split happened at some time since the row before, which may be a month earlier.
+    A stored split happened at some time since the row before, which may be a month earlier. One
+    that the ledger knows as a spin-off only restates the closes, and so has a ratio of 1.
     """
     booked = [entry for entry in entries if entry.ratio is not None]
+    spin_offs = [entry for entry in entries if entry.type == Type.SPIN_OFF]
     splits = []
     for row in [] if prices is None else np.flatnonzero(np.abs(prices.split - 1) > 0).tolist():
         assert prices is not None
         after, by = prices.date[[max(row - 1, 0), row]].tolist()
         ratio = float(prices.split[row])
-        away = [max((after - one.date).days + 1, (one.date - by).days) for one in booked]
-        if away and min(away) <= SAME_SPLIT_WITHIN:
-            own = booked.pop(away.index(min(away)))
+        own = _take_nearest(booked, after, by)
+        if own or (ratio > 1 and (own := _take_nearest(spin_offs, after, by))):
             splits.append(Split(own.date, exact_ratio(own.ratio or 1), by, ratio))
         else:
-            between = [one for one in entries if one.price and after < one.date < by]
+            between = [one for one in entries if is_quote(one) and after < one.date < by]
             day = min((one.date for one in between if _after_split(one, prices, row)), default=by)
             splits.append(Split(day, exact_ratio(ratio), by, ratio))
     splits += [Split(one.date, exact_ratio(one.ratio or 1)) for one in booked]
     return sorted(splits, key=lambda split: split.date)
+
+
+def _take_nearest(entries: list[Entry], after: date, by: date) -> Entry | None:
+    away = [max((after - one.date).days + 1, (one.date - by).days) for one in entries]
+    return entries.pop(away.index(min(away))) if away and min(away) <= SAME_SPLIT_WITHIN else None
+
+
+def is_quote(entry: Entry) -> bool:
+    """Whether its price says what a unit was worth. A transfer's is a cost, and 0 a write-off."""
+    return bool(entry.price) and entry.type not in TRANSFERS
 
 
 def _after_split(trade: Entry, prices: Rows, row: int) -> bool:
@@ -145,26 +198,29 @@ def _after_split(trade: Entry, prices: Rows, row: int) -> bool:
     return abs(above) < abs(above - step)
 
 
+def in_order(entries: Iterable[Entry], splits: Sequence[Split]) -> list[Entry | Split]:
+    """What changes one fund's units.
+
+    A day's splits come first, then what arrives, what leaves, and last its short sales, since
+    statements list a day in any order.
+    """
+    moves = [entry for entry in entries if entry.type in INCOMING or entry.type in OUTGOING]
+    moves.sort(key=lambda entry: (entry.type in OUTGOING, entry.short, entry.id))
+    events: list[Entry | Split] = [*splits, *moves]
+    return sorted(events, key=lambda event: event.date)
+
+
 def replay(
     entries: Iterable[Entry], splits: Sequence[Split]
 ) -> Iterator[tuple[Entry | Split, Decimal]]:
-    """One fund's splits and trades, each with the units held after it. Raises Oversold.
-
-    A day's splits come first and its sales last, since statements list a day in any order.
-    """
-    events: list[tuple[date, int, int, Entry | Split]] = [
-        (entry.date, 1 + (entry.type in DISPOSALS), entry.id, entry)
-        for entry in entries
-        if entry.type in TRADES
-    ]
-    events += [(split.date, 0, place, split) for place, split in enumerate(splits)]
+    """One fund's splits and trades, each with the units held after it. Raises Oversold."""
     held = ZERO
-    for *_, event in sorted(events, key=lambda event: event[:3]):
+    for event in in_order(entries, splits):
         if isinstance(event, Split):
             held = rounded(held * event.ratio.numerator / event.ratio.denominator)
-        elif event.type in ACQUISITIONS:
+        elif event.type in INCOMING:
             held += event.units or ZERO
-        elif (event.units or ZERO) > held:
+        elif (event.units or ZERO) > held and not event.short:
             raise Oversold(event, held)
         else:
             held -= event.units or ZERO

@@ -43,6 +43,11 @@ def validate_expense_ratio(ratio: float) -> None:
         raise ValidationError("An expense ratio lies between 0% and 20% a year.")
 
 
+def validate_fixed_price(price: float) -> None:
+    if not 1e-10 <= price < 1e15:
+        raise ValidationError("A fixed price is a number above zero, such as 1.")
+
+
 def validate_tax_rate(rate: float) -> None:
     if not 0 <= rate < 1:
         raise ValidationError("A tax rate lies from 0% to below 100%.")

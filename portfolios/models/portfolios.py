@@ -20,6 +20,15 @@ class Portfolio(Revised):
     class Kind(models.TextChoices):
         ALLOCATION = "allocation"
         LEDGER = "ledger"
+        GROUP = "group"
+
+    class ForeignCash(models.TextChoices):
+        CONVERTED = "converted", "Converted at once"
+        HELD = "held", "Held in each currency"
+
+    class CostMethod(models.TextChoices):
+        FIFO = "fifo", "First in, first out"
+        AVERAGE = "average", "Average cost"
 
     class Rebalance(models.TextChoices):
         MONTHLY = "monthly"
@@ -58,6 +67,29 @@ class Portfolio(Revised):
     track_cash = models.BooleanField(
         default=False, help_text="For a ledger: count uninvested cash as part of the portfolio."
     )
+    foreign_cash = models.CharField(
+        max_length=10,
+        choices=ForeignCash,
+        default=ForeignCash.CONVERTED,
+        help_text="Where cash is tracked: what becomes of money in another currency.",
+    )
+    borrows = models.BooleanField(
+        default=False,
+        help_text="Where cash is tracked: spending more than there is makes a loan, not a deposit.",
+    )
+    cost_method = models.CharField(
+        max_length=10,
+        choices=CostMethod,
+        default=CostMethod.FIFO,
+        help_text="For a ledger: which cost a sale takes with it.",
+    )
+    members = models.ManyToManyField(
+        "self",
+        symmetrical=False,
+        blank=True,
+        related_name="groups",
+        help_text="For a group: its owner's ledgers that it shows as one.",
+    )
     target_beta = models.FloatField(null=True, blank=True, validators=[validate_target_beta])
     review_interval = models.CharField(max_length=12, choices=Review, default=Review.QUARTERLY)
     reviewed_on = models.DateField("last reviewed", null=True, blank=True)
@@ -78,11 +110,25 @@ class Portfolio(Revised):
     def is_ledger(self) -> bool:
         return self.kind == self.Kind.LEDGER
 
+    @property
+    def is_group(self) -> bool:
+        return self.kind == self.Kind.GROUP
+
+    @property
+    def has_money(self) -> bool:
+        """Whether transactions lie behind it, and not weights."""
+        return self.is_ledger or self.is_group
+
     def clean(self) -> None:
         check_references(self, self.owner_id, benchmark=INVESTABLE, risk_free=RISK_FREE)
-        if self.pk and (self.holdings if self.is_ledger else self.transactions).exists():
-            other = "holdings" if self.is_ledger else "transactions"
-            raise ValidationError({"kind": f"Its kind cannot change while it has {other}."})
+        for kind, related, reason in (
+            (self.Kind.ALLOCATION, "holdings", "has holdings"),
+            (self.Kind.LEDGER, "transactions", "has transactions"),
+            (self.Kind.LEDGER, "groups", "is in a group"),
+            (self.Kind.GROUP, "members", "has members"),
+        ):
+            if self.pk and self.kind != kind and getattr(self, related).exists():
+                raise ValidationError({"kind": f"Its kind cannot change while it {reason}."})
         if self.currency in MINOR_UNITS:
             raise ValidationError({"currency": f"Use {MINOR_UNITS[self.currency]} here."})
 

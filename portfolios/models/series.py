@@ -16,6 +16,7 @@ from portfolios.models.fields import (
     CurrencyField,
     check_references,
     validate_expense_ratio,
+    validate_fixed_price,
     validate_isin,
 )
 from portfolios.models.revisions import Revised, RevisedQuerySet
@@ -127,6 +128,22 @@ class Series(Revised):
         "split-adjusted closes",
         default=False,
         help_text="Earlier closes are already restated for later splits, as Yahoo's are.",
+    )
+    total_return = models.BooleanField(
+        "closes include dividends",
+        default=False,
+        help_text="Earlier closes are already restated for dividends, as in an Adj Close column.",
+    )
+    fixed_price = models.FloatField(
+        null=True,
+        blank=True,
+        validators=[validate_fixed_price],
+        help_text="For a money-market fund: what a unit is always worth, such as 1.",
+    )
+    per_100 = models.BooleanField(
+        "quoted per 100",
+        default=False,
+        help_text="For a bond: units are face value, and closes are for 100 of it.",
     )
     simulated = models.BooleanField(default=False, editable=False)
 

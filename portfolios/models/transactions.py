@@ -11,14 +11,20 @@ from django.db.models.lookups import GreaterThan, GreaterThanOrEqual
 from django.utils import timezone
 
 from portfolios.domain import ledger
+from portfolios.domain.currencies import major_unit
 from portfolios.domain.display import plain
 from portfolios.domain.ledger import Entry, Type
 from portfolios.models.fields import INVESTABLE, CurrencyField, reference_fault
 from portfolios.models.portfolios import Portfolio
 from portfolios.models.series import Series
 
-NUMBERS = ("units", "price", "amount", "fee", "ratio")
-MAY_BE_ZERO = ("price", "fee")
+NUMBERS = ("units", "price", "amount", "fee", "ratio", "to_units", "to_amount", "cost_share")
+MAY_BE_ZERO = ("price", "fee", "cost_share")
+FUNDS = ("fund", "to_fund")
+# The fields that only some types have, each with what it holds where it does not apply.
+BLANKS: dict[str, Any] = {**dict.fromkeys((*FUNDS, *NUMBERS)), "to_currency": "", "short": False}
+# No bond costs this many times its face value, so a higher price is a quote for 100.
+DEAREST_BOND = 3
 EARLIEST = date(1900, 1, 1)
 LARGEST = Decimal("1e15")
 
@@ -51,6 +57,21 @@ class TransactionQuerySet(models.QuerySet["Transaction"]):
     def entries(self) -> list[Entry]:
         return [Entry(*row) for row in self.order_by("id").values_list(*Entry._fields)]
 
+    def behind(self, portfolio: Portfolio) -> "TransactionQuerySet":
+        """A ledger's own, or those of a group's members."""
+        if portfolio.is_group:
+            return self.filter(portfolio__in=portfolio.members.values("pk"))
+        return self.filter(portfolio=portfolio)
+
+    def naming(self, funds: Iterable[Any]) -> "TransactionQuerySet":
+        return self.filter(Q(fund__in=funds) | Q(to_fund__in=funds))
+
+    def funds_named(self) -> Q:
+        """The condition on series that picks those which these transactions name."""
+        return Q(pk__in=self.values("fund")) | Q(
+            pk__in=self.exclude(to_fund=None).values("to_fund")
+        )
+
     def _revise(self) -> None:
         Portfolio.objects.filter(pk__in=self.values("portfolio")).update()
 
@@ -76,8 +97,12 @@ def _shapes() -> Q:
     allowed = Q()
     for kind in Type:
         needed, optional = ledger.fields_of(kind)
-        fixed = [name for name in ("fund", *NUMBERS) if name not in optional]
-        allowed |= Q(type=kind.value, **{f"{name}__isnull": name not in needed for name in fixed})
+        shape = Q(type=kind.value)
+        for name, blank in BLANKS.items():
+            if name not in optional:
+                is_blank = Q((f"{name}__isnull", True) if blank is None else (name, blank))
+                shape &= ~is_blank if name in needed else is_blank
+        allowed |= shape
     return allowed
 
 
@@ -93,9 +118,7 @@ class Transaction(models.Model):
         Portfolio, models.CASCADE, related_name="transactions", db_index=False
     )
     date = models.DateField()
-    type = models.CharField(
-        max_length=12, choices=[(kind.value, kind.replace("_", " ").capitalize()) for kind in Type]
-    )
+    type = models.CharField(max_length=20, choices=[(kind.value, kind.label) for kind in Type])
     fund = models.ForeignKey(
         Series, models.RESTRICT, null=True, blank=True, related_name="transactions"
     )
@@ -105,6 +128,25 @@ class Transaction(models.Model):
     fee = ExactDecimalField(null=True, blank=True, help_text="On top of the price or amount.")
     ratio = ExactDecimalField(null=True, blank=True, help_text="New units for each old unit.")
     currency = CurrencyField(blank=True, help_text="By default the fund's, else the portfolio's.")
+    to_fund = models.ForeignKey(
+        Series,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="receipts",
+        verbose_name="fund received",
+    )
+    to_units = ExactDecimalField("units received", null=True, blank=True)
+    to_amount = ExactDecimalField("amount received", null=True, blank=True)
+    to_currency = CurrencyField("currency received", blank=True)
+    cost_share = ExactDecimalField(
+        null=True,
+        blank=True,
+        help_text="The fraction of the cost that a spin-off takes. By default by market value.",
+    )
+    short = models.BooleanField(
+        "short sale", default=False, help_text="Lets a sale exceed what is held."
+    )
     external_id = models.CharField(
         max_length=200, blank=True, help_text="The broker's. A repeated one adds nothing."
     )
@@ -143,16 +185,13 @@ class Transaction(models.Model):
         return super().delete(*args, **options)
 
     def entry(self, position: int) -> Entry:
-        numbers = {name: getattr(self, name) for name in NUMBERS}
-        return Entry(
-            position, self.date, self.type, self.fund_id, currency=self.currency, **numbers
-        )
+        return Entry(position, *(self.serializable_value(name) for name in Entry._fields[1:]))
 
     def settle(self) -> dict[str, str]:
         """Round its numbers and fill in its currency. Gives its faults by field. No query."""
         faults = {}
         self.currency = self.currency or (self.fund or self.portfolio).currency
-        for name in ("date", "type", "currency", "external_id", "note"):
+        for name in ("date", "type", "currency", "to_currency", "external_id", "note"):
             field: Any = self._meta.get_field(name)
             try:
                 setattr(self, name, field.clean(getattr(self, name), self))
@@ -164,13 +203,17 @@ class Transaction(models.Model):
                 faults["date"] = f"{self.date} is in the future."
             elif self.date < EARLIEST:
                 faults["date"] = f"{self.date} is too long ago. Is the year mistyped?"
-        if self.fund and (fault := reference_fault(self.fund, INVESTABLE, self.portfolio.owner_id)):
-            faults["fund"] = fault
-        return faults if "type" in faults else self._number_faults() | self._shape_faults() | faults
+        for name in FUNDS:
+            fund = getattr(self, name)
+            if fund and (fault := reference_fault(fund, INVESTABLE, self.portfolio.owner_id)):
+                faults[name] = fault
+        if "type" in faults:
+            return faults
+        return self._number_faults() | self._pair_faults() | self._shape_faults() | faults
 
     def _number_faults(self) -> dict[str, str]:
         faults = {}
-        taken = [name for names in ledger.fields_of(self.type) for name in names]
+        needed, optional = ledger.fields_of(self.type)
         for name in NUMBERS:
             if (given := getattr(self, name)) is None:
                 continue
@@ -178,23 +221,36 @@ class Transaction(models.Model):
             if not number.is_finite() or abs(number) >= LARGEST:
                 faults[name] = "This is too large, or no number."
                 continue
+            if name == "price" and number > DEAREST_BOND and self.fund and self.fund.per_100:
+                number /= 100
             number = ledger.rounded(number)
-            # Forms and files often hold a zero where a type has no such field.
-            setattr(self, name, number if number or name in taken else None)
+            # Forms and files often hold a zero for a field that is not in use.
+            kept = number or name in needed or (name in optional and name in MAY_BE_ZERO)
+            setattr(self, name, number if kept else None)
             if number < 0:
                 faults[name] = "Give a positive number: the type gives the direction."
-            elif not number and name in taken and name not in MAY_BE_ZERO:
+            elif not number and name in needed and name not in MAY_BE_ZERO:
                 faults[name] = "This must be above zero."
+            elif name == "cost_share" and number > 1:
+                faults[name] = "A share of the cost lies between 0% and 100%."
         return faults
+
+    def _pair_faults(self) -> dict[str, str]:
+        if self.to_fund and self.to_fund == self.fund:
+            return {"to_fund": "Choose another fund. New units of the same one are a split."}
+        if self.to_currency and major_unit(self.to_currency) == major_unit(self.currency):
+            return {"to_currency": "A conversion needs two different currencies."}
+        return {}
 
     def _shape_faults(self) -> dict[str, str]:
         needed, optional = ledger.fields_of(self.type)
-        what = self.type.replace("_", " ")
-        what = what if self.type == Type.INTEREST else f"a {what}"
+        article = {Type.INTEREST: "", Type.EXCHANGE: "an "}.get(kind := Type(self.type), "a ")
+        what = article + kind.label.lower()
         faults = {}
-        for name in ("fund", *NUMBERS):
-            if getattr(self, name) is None and name in needed:
+        for name, blank in BLANKS.items():
+            given = getattr(self, name) != blank
+            if not given and name in needed:
                 faults[name] = f"This is needed for {what}."
-            elif getattr(self, name) is not None and name not in (*needed, *optional):
+            elif given and name not in (*needed, *optional):
                 faults[name] = f"This does not apply to {what}."
         return faults

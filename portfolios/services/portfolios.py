@@ -17,18 +17,26 @@ WEIGHT_TOLERANCE = 1.5e-6
 
 
 @transaction.atomic
-def save_portfolio(portfolio: Portfolio, holdings: Sequence[Holding] | None = None) -> Portfolio:
-    """Store a portfolio. `holdings`, unsaved, replace all it has; None leaves them alone."""
+def save_portfolio(
+    portfolio: Portfolio,
+    holdings: Sequence[Holding] | None = None,
+    members: Sequence[Portfolio] | None = None,
+) -> Portfolio:
+    """Store a portfolio. `holdings`, unsaved, and `members` replace all it has, unless None."""
     if portfolio.pk and not Portfolio.objects.select_for_update().filter(pk=portfolio.pk):
         raise ValidationError(f"{portfolio.name} has been deleted.")
     portfolio.full_clean()
     if not portfolio.pk:
         quotas.PORTFOLIOS.check(Portfolio.objects.filter(owner=portfolio.owner_id))
-    if holdings and portfolio.is_ledger:
-        raise ValidationError({"holdings": "A ledger has transactions, not weights."})
+    if holdings and portfolio.has_money:
+        raise ValidationError({"holdings": f"A {portfolio.kind} has transactions, not weights."})
+    if members:
+        check_members(portfolio, members)
     if holdings is not None:
         check_holdings(holdings, portfolio.owner_id)
     portfolio.save()
+    if members is not None:
+        portfolio.members.set(members)
     if holdings is not None:
         portfolio.holdings.all().delete()
         Holding.objects.bulk_create(
@@ -40,6 +48,16 @@ def save_portfolio(portfolio: Portfolio, holdings: Sequence[Holding] | None = No
 
 def delete_portfolio(portfolio: Portfolio) -> None:
     portfolio.delete()
+
+
+def check_members(group: Portfolio, members: Sequence[Portfolio]) -> None:
+    if not group.is_group:
+        raise ValidationError({"members": "Only a group has members."})
+    for member in members:
+        if member.owner_id != group.owner_id:
+            raise ValidationError({"members": "A group can hold only its owner's own ledgers."})
+        if not member.is_ledger or member == group:
+            raise ValidationError({"members": f"{member.name} is not a ledger."})
 
 
 def check_holdings(holdings: Sequence[Holding], owner_id: int) -> None:

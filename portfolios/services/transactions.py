@@ -1,22 +1,27 @@
 """Every write to a ledger: all or nothing, and never leaving a sale of more than is held."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from portfolios.domain import ledger
 from portfolios.domain.ledger import Entry, Oversold
+from portfolios.domain.notes import Note
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
+from portfolios.domain.stray_dates import MOST_STRAYS, stray_dates, stray_note
 from portfolios.models import PackedRows, Portfolio, Series, Transaction
 from portfolios.services.errors import BadRows
 
 MAX_TRANSACTIONS = 250_000
 # Entries that are not stored yet are numbered from here, after all that are.
 UNSTORED = 2**62
+# A spin-off can stand in for a stored split, so it too can change how many units there are.
+RESCALING = (ledger.Type.SPLIT, ledger.Type.SPIN_OFF)
 
 
 @transaction.atomic
@@ -44,7 +49,7 @@ def add_transactions(portfolio: Portfolio, new: Sequence[Transaction]) -> list[T
         raise ValidationError(f"A ledger can have {MAX_TRANSACTIONS:,} transactions.")
 
     # A purchase cannot cause an oversale, and must stay possible as the way to mend one.
-    lowering = (*ledger.DISPOSALS, ledger.Type.SPLIT)
+    lowering = (*ledger.OUTGOING, *RESCALING)
     suspects = {one.fund_id: at for at, one in reversed(fresh.items()) if one.type in lowering}
     entries = [one.entry(UNSTORED + position) for position, one in fresh.items()]
     for fund, oversold in oversales(portfolio, suspects, entries).items():
@@ -52,7 +57,7 @@ def add_transactions(portfolio: Portfolio, new: Sequence[Transaction]) -> list[T
         position = oversold.entry.id - UNSTORED
         if position < 0:
             position = suspects[fund.pk]
-        field = "ratio" if new[position].ratio else "units"
+        field = "ratio" if new[position].ratio else "units" if new[position].units else "fund"
         faults.append((position, field, oversold.describe(fund.name)))
     if faults:
         raise BadRows("transactions", faults)
@@ -74,9 +79,8 @@ def update_transaction(changed: Transaction) -> Transaction:
     if faults:
         raise ValidationError(faults)
     changed.save()
-    _refuse_oversale(
-        portfolio, {before.fund_id, changed.fund_id}, "units" if changed.units else None
-    )
+    funds = {before.fund_id, before.to_fund_id, changed.fund_id, changed.to_fund_id}
+    _refuse_oversale(portfolio, funds, "units" if changed.units else None)
     return changed
 
 
@@ -84,11 +88,22 @@ def update_transaction(changed: Transaction) -> Transaction:
 def delete_transactions(portfolio: Portfolio, doomed: QuerySet[Transaction]) -> int:
     lock_ledger(portfolio)
     doomed = doomed.filter(portfolio=portfolio).order_by()
-    risky = doomed.filter(type__in=[*ledger.ACQUISITIONS, ledger.Type.SPLIT])
-    funds = set(risky.values_list("fund", flat=True))
+    risky = doomed.filter(type__in=[*ledger.ACQUISITIONS, ledger.Type.EXCHANGE, *RESCALING])
+    funds = {pk for named in risky.values_list("fund", "to_fund") for pk in named}
     count, _ = doomed.delete()
     _refuse_oversale(portfolio, funds, None)
     return count
+
+
+def date_doubts(portfolio: Portfolio, entered: Iterable[date]) -> list[Note]:
+    """What to point out about dates that are entered into a ledger, before or after storing."""
+    new, dates = (
+        set(entered),
+        portfolio.transactions.order_by("date").values_list("date", flat=True),
+    )
+    earliest = dates.distinct()[: MOST_STRAYS + 1]
+    strays = stray_dates([*new, *earliest], timezone.localdate())
+    return stray_note([day for day in strays if day in new])
 
 
 def lock_ledger(portfolio: Portfolio) -> None:
@@ -98,7 +113,8 @@ def lock_ledger(portfolio: Portfolio) -> None:
     if kind is None:
         raise ValidationError(f"{portfolio.name} has been deleted.")
     if kind != Portfolio.Kind.LEDGER:
-        raise ValidationError(f"{portfolio.name} is an allocation. Only a ledger has transactions.")
+        what = "a group" if kind == Portfolio.Kind.GROUP else "an allocation"
+        raise ValidationError(f"{portfolio.name} is {what}. Only a ledger has transactions.")
 
 
 def oversales(
@@ -108,9 +124,7 @@ def oversales(
     ids = {pk for pk in funds if pk is not None}
     if not ids:
         return {}
-    by_fund: dict[int | None, list[Entry]] = defaultdict(list)
-    for entry in [*portfolio.transactions.filter(fund__in=ids).entries(), *unstored]:
-        by_fund[entry.fund].append(entry)
+    by_fund = ledger.by_fund([*portfolio.transactions.naming(ids).entries(), *unstored])
     prices = stored_prices(ids)
     found = {}
     for pk in ids:
