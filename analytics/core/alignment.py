@@ -149,7 +149,7 @@ class Aligned:
             fund=table[0],
             yardsticks=table[1:-1],
             risk_free=table[-1],
-            parts=self.parts and Parts(self.parts.earned[rows], self.parts.weights[rows]),
+            parts=self.parts and self.parts.take(rows),
             filled=not unfilled,
             notes=tuple(dict.fromkeys(notes)),
         )

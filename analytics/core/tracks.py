@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import (
@@ -25,17 +27,28 @@ from portfolios.domain.rows import Rows
 
 # A period's last price stands for its end if it is at most this many days before it.
 LATEST_PRICE_WITHIN = 10
+MOST_DENSE_CELLS = 10**6
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
     """A portfolio's steps by holding, each of shape (steps, holdings).
 
-    A row of `earned` adds up to the step's return, and a row of opening `weights` to one.
+    A row of `earned` adds up to the step's return, and a row of opening `weights` to one. A
+    ledger's are sparse arrays where they are large, as it holds few of its funds at any one time.
     """
 
-    earned: Floats
-    weights: Floats
+    earned: Any
+    weights: Any
+
+    def take(self, steps: Ints) -> "Parts":
+        taken = self.earned[steps], self.weights[steps]
+        small = steps.size * self.earned.shape[1] <= MOST_DENSE_CELLS
+        return Parts(*(map(dense, taken) if small else taken))
+
+
+def dense(table: Any) -> Floats:
+    return table.toarray() if sparse.issparse(table) else table
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +141,7 @@ def resample(track: Track, frequency: Frequency, through: np.datetime64) -> Trac
     every = np.arange(numbers[0], numbers[-1] + 1)
     knots = np.full(every.size, -1)
     knots[numbers[last[whole]] - numbers[0]] = last[whole]
-    return replace(_between(track, knots, end_of_period(every, frequency)), frequency=frequency)
+    return replace(between(track, knots, end_of_period(every, frequency)), frequency=frequency)
 
 
 def on_dates(track: Track, dates: Days) -> Track:
@@ -137,10 +150,11 @@ def on_dates(track: Track, dates: Days) -> Track:
         return track
     at = np.searchsorted(track.dates, dates)
     found = np.append(track.dates, np.datetime64("NaT"))[at] == dates
-    return _between(track, np.where(found, at, -1), dates)
+    return between(track, np.where(found, at, -1), dates)
 
 
-def _between(track: Track, knots: Ints, dates: Days) -> Track:
+def between(track: Track, knots: Ints, dates: Days) -> Track:
+    """Compound from each knot, an index into its dates or −1 for none, to the next."""
     known = np.flatnonzero((knots[:-1] >= 0) & (knots[1:] >= 0))
     starts, stops = knots[known], knots[known + 1]
     returns = np.full(max(knots.size - 1, 0), np.nan)
@@ -151,16 +165,25 @@ def _between(track: Track, knots: Ints, dates: Days) -> Track:
         returns[known] = np.where(stops - starts == 1, track.returns[starts], growth - 1)
     parts = None
     if track.parts:
-        shape = (returns.size, track.parts.earned.shape[1])
-        parts = Parts(np.zeros(shape), np.zeros(shape))
-        parts.weights[known] = track.parts.weights[starts]
-        grown = np.ones(known.size)
-        for offset in range((stops - starts).max(initial=0)):
-            going = np.flatnonzero(starts + offset < stops)
-            step = starts[going] + offset
-            parts.earned[known[going]] += grown[going, None] * track.parts.earned[step]
-            grown[going] *= 1 + track.returns[step]
+        usable = np.isfinite(returns[known]) & (stops > starts)
+        parts = _parts_between(track, returns.size, known[usable], starts[usable], stops[usable])
     return replace(track, dates=dates, returns=returns, parts=parts)
+
+
+def _parts_between(track: Track, count: int, rows: Ints, starts: Ints, stops: Ints) -> Parts:
+    """Each step's part counts by how much had grown before it, so that the parts add up."""
+    assert track.parts
+    lengths = stops - starts
+    firsts = np.cumsum(lengths) - lengths
+    steps = np.repeat(starts - firsts, lengths) + np.arange(lengths.sum())
+    grown = np.ones(steps.size)
+    for offset in range(1, lengths.max(initial=0)):
+        going = firsts[lengths > offset] + offset
+        grown[going] = grown[going - 1] * (1 + track.returns[steps[going - 1]])
+    earned, weights = track.parts.earned, track.parts.weights
+    summing = sparse.csr_array((grown, (np.repeat(rows, lengths), steps)), (count, earned.shape[0]))
+    opening = sparse.csr_array((np.ones(rows.size), (rows, starts)), (count, weights.shape[0]))
+    return Parts(summing @ earned, opening @ weights)
 
 
 def common_dates(tracks: Sequence[Track]) -> Days:

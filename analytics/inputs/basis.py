@@ -13,6 +13,7 @@ from portfolios.models import Series
 
 # With one of these, the assessment is provisional.
 PROVISIONAL_CODES = {"no_risk_free", "risk_free_currency", "income_missing"}
+PROVISIONAL_CODES |= {"transfer_at_cost", "spin_off_not_held", "no_equity", "estimated_periods"}
 SIMULATED = Note("simulated", "This rests on simulated data, not on real markets.")
 
 _MARKS = {

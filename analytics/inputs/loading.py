@@ -2,7 +2,7 @@
 
 import calendar
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,11 +30,15 @@ class Loaded:
     kind: Kind
     frequency: Frequency
     rows: Rows
+    total_return: bool = False
 
     def own_track(self) -> Track:
         """At the frequency and on the dates that it is stored with."""
+        rows = self.rows
+        if self.total_return:  # its closes hold them already
+            rows = replace(rows, distribution=np.full(len(rows), np.nan))
         return track_of(
-            self.name, self.rows, self.kind, self.frequency, split_adjusted=self.split_adjusted
+            self.name, rows, self.kind, self.frequency, split_adjusted=self.split_adjusted
         )
 
     def track(self, frequency: Frequency, through: np.datetime64) -> Track:
@@ -74,14 +78,20 @@ class Loaded:
 
 def read_series(ids: Sequence[int]) -> Iterator[Loaded]:
     """Those of them that have data."""
-    described = (f"series__{name}" for name in ("revision", "name", "split_adjusted"))
+    described = (
+        f"series__{name}" for name in ("revision", "name", "split_adjusted", "total_return")
+    )
     columns = ("series", *described, "series__kind", "series__frequency", "content")
     for start in range(0, len(ids), IDS_AT_ONCE):
         packed = PackedRows.objects.filter(series__in=ids[start : start + IDS_AT_ONCE])
-        for pk, revision, name, adjusted, kind, frequency, content in packed.values_list(*columns):
+        for pk, revision, name, adjusted, total, kind, frequency, content in packed.values_list(
+            *columns
+        ):
             if kind:
                 rows = Rows.unpack(content)
-                yield Loaded(pk, revision, name, adjusted, Kind(kind), Frequency(frequency), rows)
+                yield Loaded(
+                    pk, revision, name, adjusted, Kind(kind), Frequency(frequency), rows, total
+                )
 
 
 def no_data(series: Series) -> Unanswerable:

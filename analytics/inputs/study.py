@@ -11,6 +11,8 @@ import numpy as np
 from django.utils import timezone
 
 from analytics.core.alignment import Aligned, Sample
+from analytics.core.ledger.left_out import made_whole
+from analytics.core.tracks import Track
 from analytics.inputs.ledger_source import Ledgers, LedgerSource
 from analytics.inputs.loading import Loader, no_data
 from analytics.inputs.market import Market
@@ -121,7 +123,17 @@ class Study:
         yardsticks = [self.loader.track(factor, *at) for factor in self.factors]
         yardsticks = yardsticks or [self.source.market.track(self.benchmark, self.currency, *at)]
         rate = self.source.market.risk_free(self.risk_free, self.options.risk_free_rate, *at)
-        return Aligned(self.source.track(*at), yardsticks, rate)
+        own = self.source.track(*at)
+        own = made_whole(own, yardsticks, rate, self.daily_benchmark, factors=bool(self.factors))
+        return Aligned(own, yardsticks, rate)
+
+    def daily_benchmark(self) -> Track | None:
+        """The benchmark day by day, if it is stored so and no factors take its place."""
+        with suppress(Unanswerable):
+            if not self.factors:
+                at = Frequency.DAILY, self.through
+                return self.source.market.track(self.benchmark, self.currency, *at)
+        return None
 
     @cached_property
     def sample(self) -> Sample:
@@ -140,8 +152,8 @@ def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> lis
     For a portfolio that is shared with the user, they are its owner's.
     """
     portfolios = [one for one in subjects if isinstance(one, Portfolio)]
-    weights = _weights([one.pk for one in portfolios if not one.is_ledger])
-    ledgers = Ledgers([one.pk for one in portfolios if one.is_ledger])
+    weights = _weights([one.pk for one in portfolios if not one.has_money])
+    ledgers = Ledgers([one for one in portfolios if one.has_money])
     held = {pk: sorted(funds) for pk, funds in ledgers.funds.items()}
     held |= {pk: list(dict.fromkeys(fund for fund, *_ in own)) for pk, own in weights.items()}
     site, loader = SiteDefaults.current(), Loader()
@@ -168,7 +180,7 @@ def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> lis
         funds = held.get(subject.pk, [])
         # A fund can be missing only if the portfolio let go of it in the last moment.
         members = [series[pk] for pk in funds] if series.keys() >= set(funds) else []
-        if subject.is_ledger:
+        if subject.has_money:
             return LedgerSource(subject, members, ledgers, market)
         return AllocationSource(subject, members, weights.get(subject.pk, []), market)
 

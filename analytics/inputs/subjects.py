@@ -3,6 +3,7 @@
 from django.shortcuts import get_object_or_404
 
 from analytics.inputs.exchange_rates import GuestExchange
+from analytics.inputs.ledger_source import LedgerSource
 from analytics.inputs.options import Options
 from analytics.inputs.study import Study, Subject, study_of
 from portfolios.access import find_portfolio, is_guest, series_used_by, visible_series
@@ -28,7 +29,7 @@ def study_asked(user: User, subject: Subject, options: Options) -> Study:
     currencies = {
         subject.currency,
         *series_used_by(subject).investable().values_list("currency", flat=True),
-        *subject.transactions.order_by().values_list("currency", flat=True).distinct(),
+        *(study.source.currencies if isinstance(study.source, LedgerSource) else ()),
     }
     if study.chosen_benchmark and not options.benchmark:
         currencies.add(study.chosen_benchmark.currency)  # which may be the site's default

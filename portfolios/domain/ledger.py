@@ -168,7 +168,9 @@ def splits_of(entries: Sequence[Entry], prices: Rows | None) -> list[Split]:
         after, by = prices.date[[max(row - 1, 0), row]].tolist()
         ratio = float(prices.split[row])
         own = _take_nearest(booked, after, by)
-        if own or (ratio > 1 and (own := _take_nearest(spin_offs, after, by))):
+        if not own and ratio > 1 and not ratio.is_integer():
+            own = _take_nearest(spin_offs, after, by)  # booked as the odd ratio of the price's fall
+        if own:
             splits.append(Split(own.date, exact_ratio(own.ratio or 1), by, ratio))
         else:
             between = [one for one in entries if is_quote(one) and after < one.date < by]

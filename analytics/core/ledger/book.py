@@ -1,4 +1,4 @@
-"""A whole ledger replayed: holdings, cash, and the money that came in and went out."""
+"""One or several accounts replayed as one: holdings, cash, and the money in and out."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,129 +8,153 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.core.ledger.holding import Holding, Security
-from analytics.core.ledger.income import Payment
+from analytics.core.ledger.between_accounts import pair_payments
+from analytics.core.ledger.cash import Cash, Change, Purse
+from analytics.core.ledger.funds import Funds
+from analytics.core.ledger.holding import Holding
+from analytics.core.ledger.prices import Prices
 from analytics.core.ledger.rates import Quotes, Rate
-from portfolios.domain.display import counted, number
-from portfolios.domain.ledger import CHARGES, INCOME, TRADES, TRANSFERS, ZERO, Entry, Type
-from portfolios.domain.notes import Note
-from portfolios.domain.periods import Floats
-
-Flow = tuple[int, Decimal]  # a day, and money in (positive) or out
-
-# A rate older than a month and ten days is stale even for monthly data.
-STALE_RATE_DAYS = 41
+from analytics.core.ledger.terms import PAYOUTS, Account, Calendar, Flow, Payment, Security
+from analytics.core.ledger.valuing import Valuation
+from portfolios.domain.ledger import CHARGES, OUTGOING, TRADES, ZERO, Type
+from portfolios.domain.periods import Floats, Mask
 
 
 class Book:
-    """`exchange` gives, for each currency that occurs, the rates that lead to the ledger's."""
+    """`exchange` gives, for each currency that occurs, the rates that lead to the book's."""
 
     def __init__(
         self,
-        entries: Sequence[Entry],
+        accounts: Sequence[Account],
         securities: Sequence[Security],
         exchange: Mapping[str, Sequence[Quotes]],
         last_day: date,
-        *,
-        track_cash: bool = False,
     ) -> None:
-        first, last = min(one.date for one in entries), max(one.date for one in entries)
-        self.days = np.arange(np.datetime64(first) - 1, np.datetime64(max(last, last_day)) + 1)
-        self.last_entry = last.toordinal() - first.toordinal() + 1
-        self.track_cash = track_cash
+        dates = [entry.date for account in accounts for entry in account.entries]
+        self.accounts = accounts
+        self.calendar = Calendar(min(dates), max(*dates, last_day))
+        self.days, self.last_entry = self.calendar.dates, self.calendar.day(max(dates))
+        self.track_cash = any(account.track_cash for account in accounts)
         self.rates = {code: Rate(code, legs, self.days) for code, legs in exchange.items()}
+        self.payments = [payment for account in accounts for payment in self._payments(account)]
+        funds = Funds(accounts, securities, self.payments, self.rates, self.calendar)
+        self.counted = [one for own in funds.counted.values() for one in own]
+        prices: dict[int | None, Prices] = {one.id: funds.prices(one.id) for one in securities}
+        capital = [
+            payment
+            for payment, day, _ in self.counted
+            if payment.type == Type.RETURN_OF_CAPITAL and day == payment.day
+        ]
+        self.valuation = Valuation(accounts, prices, capital, self.rates, self.calendar)
+        self.holdings = [Holding(own) for own in prices.values()]
 
-        by_fund: dict[int | None, list[Entry]] = defaultdict(list)
-        for entry in entries:
-            by_fund[entry.fund].append(entry)
-        self.holdings = [Holding(one, by_fund[one.id], self.days, self.rates) for one in securities]
-
-        self.payments: list[Payment] = []
-        self.deposits: list[Flow] = []
-        for entry in entries:
-            if entry.type not in TRADES and entry.type != Type.SPLIT:
-                self._book(entry, (entry.date - first).days + 1)
-
-        self.flows: list[Flow] = []
-        self.implied: list[Flow] = []
-        self.balances: list[Flow] = []  # the cash at the end of each day on which it moved
+        self.account_flows: list[Flow] = []
+        self.cash: list[Cash] = []
+        self.in_transit: list[Purse] = []
+        self.cash_gains: list[Flow] = []  # from exchanging cash, or moving it
         self._follow_money()
+        self.flows = [flow for flow in self.account_flows if not flow.internal]
+        self.implied = [flow for cash in self.cash for flow in cash.implied]
+        self.purses = [*(p for cash in self.cash for p in cash.purses.values()), *self.in_transit]
 
-    def _book(self, entry: Entry, day: int) -> None:
-        rate = self.rates[entry.currency].on(day)
-        amount, fee = (entry.amount or ZERO) * rate, (entry.fee or ZERO) * rate
-        if entry.type in INCOME or entry.type in CHARGES:
-            signed = amount if entry.type in INCOME else -amount
-            self.payments.append(Payment(day, entry.type, entry.fund, signed))
-        else:
-            self.deposits.append((day, amount + fee if entry.type == Type.DEPOSIT else -amount))
-        if fee:
-            self.payments.append(Payment(day, Type.FEE, entry.fund, -fee))
+    def _payments(self, account: Account) -> Iterator[Payment]:
+        for entry in account.entries:
+            kind = entry.type
+            if kind in TRADES or kind in OUTGOING:
+                continue
+            amount = entry.amount if kind in PAYOUTS or kind == Type.REFUND else None
+            amount = -(entry.amount or ZERO) if kind in CHARGES else amount
+            for what, signed in ((kind, amount), (Type.FEE, entry.fee and -entry.fee)):
+                if signed:
+                    day = self.calendar.day(entry.date)
+                    money = signed * self.rates[entry.currency].on(day)
+                    yield Payment(day, what, entry.fund, money, account, entry.currency)
 
     def _follow_money(self) -> None:
-        """Without cash every payment crosses the ledger's edge. With it, few do."""
-        inside: list[Flow] = [(payment.day, -payment.money) for payment in self.payments]
-        for holding in self.holdings:
-            for day, event, _, money in holding.moves:
-                if isinstance(event, Entry):
-                    (self.flows if event.type in TRANSFERS else inside).append((day, money))
-        if not self.track_cash:
-            self.flows += inside
-            return
-        self.flows += self.deposits
-        changes: dict[int, Decimal] = defaultdict(Decimal)
-        for day, money in [*self.deposits, *((day, -spent) for day, spent in inside)]:
-            changes[day] += money
-        cash = ZERO
-        for day in sorted(changes):
-            cash += changes[day]
-            if cash < 0:
-                self.implied.append((day, -cash))
-                cash = ZERO
-            self.balances.append((day, cash))
-        self.flows += self.implied
+        """Without cash every payment crosses an account's edge. With it, few do."""
+        changes: dict[Account, list[Change]] = defaultdict(list)
+        for day, _, _, money, account, currency in self.payments:
+            changes[account].append(Change(day, currency, money))
+        flows = self.account_flows
+        for move in (move for holding in self.holdings for move in holding.moves):
+            day, account = move.day, move.account
+            if move.is_transfer and move.counterpart:
+                flows += [Flow(day, move.worth, account, True), Flow(day, move.paid, account)]
+            elif move.is_transfer:
+                flows.append(Flow(day, move.worth + move.paid, account))
+            elif move.paid:
+                changes[account].append(Change(day, move.entry.currency, -move.paid))
 
-    def daily(self, flows: Sequence[Flow]) -> Floats:
-        days = np.array([day for day, _ in flows], np.int64)
-        return np.bincount(days, [float(money) for _, money in flows], self.days.size).astype(float)
+        for account in self.accounts:
+            if not account.track_cash:
+                flows += [Flow(day, -money, account) for day, _, money in changes[account]]
+                continue
+            for entry in account.entries:
+                if entry.type == Type.DEPOSIT and entry.fee:  # which is paid on top of it
+                    day = self.calendar.day(entry.date)
+                    fee = entry.fee * self.rates[entry.currency].on(day)
+                    changes[account].append(Change(day, entry.currency, fee))
+                    flows.append(Flow(day, fee, account))
+            held = self._invested(account)
+            self.cash.append(
+                cash := Cash(account, changes[account], held, self.rates, self.calendar)
+            )
+            flows += cash.implied
+            self.cash_gains += cash.exchange_gains
+        self._follow_payments()
+
+    def _invested(self, account: Account) -> Mask:
+        """The days that it starts with something held, or on which units are moved into it."""
+        invested = np.zeros(self.calendar.size, bool)
+        for holding in self.holdings if account.borrows else ():
+            own = [move for move in holding.moves if move.account is account]
+            for move, end in zip(own, [*(one.day for one in own[1:]), invested.size], strict=False):
+                if holding.units.in_account(account, move.day):
+                    invested[move.day + (not move.is_transfer) : end + 1] = True
+        return invested
+
+    def _follow_payments(self) -> None:
+        """Deposits and withdrawals. Cash on its way between two accounts is still the group's."""
+        sources = pair_payments(self.accounts, self.rates, self.calendar)
+        internal = sources.keys() | {entry.id for entry in sources.values()}
+        paid_in = {pk: parts for cash in self.cash for pk, parts in cash.paid_in.items()}
+        for pk, parts in paid_in.items():
+            self.account_flows += [flow._replace(internal=pk in internal) for flow, _ in parts]
+
+        on_the_way = defaultdict(list)
+        for pk, withdrawal in sources.items():
+            rate, sent = self.rates[withdrawal.currency], withdrawal.amount or ZERO
+            on_the_way[rate].append((self.calendar.day(withdrawal.date), sent))
+            whole = sum(part for _, part in paid_in[pk])
+            for flow, part in paid_in[pk]:
+                arrived = sent * part / whole
+                on_the_way[rate].append((flow.day, -arrived))
+                self.cash_gains.append(
+                    flow._replace(money=flow.money - arrived * rate.on(flow.day))
+                )
+        for rate, changes in on_the_way.items():
+            self.in_transit.append(purse := Purse(rate))
+            for day, amount in sorted(changes):
+                purse.add(day, amount)
 
     def cash_on(self, day: int) -> Decimal:
-        return next((cash for when, cash in reversed(self.balances) if when <= day), ZERO)
+        return sum((purse.worth_on(day) for purse in self.purses), ZERO)
 
     @cached_property
-    def values(self) -> Floats:
-        """Closing values, of shape (holdings + 1, days). The last row is the cash."""
-        moved = [day for day, _ in self.balances]
-        cash = np.array([*(float(cash) for _, cash in self.balances), 0])
-        latest = np.searchsorted(moved, np.arange(self.days.size), "right") - 1
-        values = np.empty((len(self.holdings) + 1, self.days.size))
-        for row, holding in enumerate(self.holdings):
-            values[row] = holding.values
-        values[-1] = cash[latest]
-        return values
+    def cash_values(self) -> Floats:
+        return sum((purse.values for purse in self.purses), np.zeros(self.calendar.size))
 
     @cached_property
     def value(self) -> Floats:
-        return self.values.sum(axis=0)
+        value = self.cash_values.copy()
+        for holding in self.holdings:
+            value[holding.days] += holding.values
+        return value
 
     @cached_property
-    def notes(self) -> list[Note]:
-        return list(self._notes())
-
-    def _notes(self) -> Iterator[Note]:
-        # Brokers round each row to the cent, and so leave shortfalls that are no news.
-        if implied := [(day, money) for day, money in self.implied if money >= 1]:
-            yield Note(
-                "implied_deposit",
-                f"More was spent than the cash at hand on {counted(len(implied), 'day')}, first on "
-                f"{self.days[implied[0][0]]}. The shortfall, {number(sum(m for _, m in implied))} "
-                "in all, counts as deposited.",
-            )
-        earning = {payment.fund for payment in self.payments if payment.type in INCOME}
+    def exposure(self) -> Floats:
+        """What the holdings are worth, with short ones counted like the others."""
+        exposure = np.zeros(self.calendar.size)
         for holding in self.holdings:
-            yield from holding.doubts(has_income=holding.security.id in earning)
-        for rate in self.rates.values():
-            age, day = rate.oldest_used
-            if age > STALE_RATE_DAYS:
-                message = f"The last rate of {rate.name} was {age} days old on {self.days[day]}."
-                yield Note("stale_exchange_rate", f"{message} It was used all the same.")
+            exposure[holding.days] += np.abs(holding.values)
+        return exposure

@@ -6,8 +6,8 @@ import numpy as np
 from pyxirr import xirr
 
 from analytics.core.alignment import RiskFree, Yields
-from analytics.core.ledger.growth import DUST
 from analytics.core.ledger.rates import as_of
+from analytics.core.ledger.terms import DUST
 from analytics.core.tracks import LATEST_PRICE_WITHIN, Track
 from portfolios.domain.periods import Days, Floats, Frequency, Ints
 
@@ -23,6 +23,23 @@ def internal_rate(days: Days, paid_in: Floats, final_value: float) -> float | No
         return -1.0 if days[moved][0] < days[-1] and final_value <= DUST else None
     rate = xirr(days[moved].tolist(), amounts[moved].tolist(), silent=True)
     return rate if rate is not None and math.isfinite(rate) else None
+
+
+def period_rate(days: Days, paid_in: Floats, final_value: float) -> tuple[int, float | None]:
+    """The days from the first payment to the last, and the IRR for that time and not for a year."""
+    moved = np.flatnonzero(np.abs(np.append(paid_in[:-1], paid_in[-1] - final_value)) > DUST)
+    if not moved.size:
+        return 0, None
+    # A total loss ends without a payment.
+    last = moved[-1] if (paid_in[moved] < 0).any() else days.size - 1
+    if not (length := int(last - moved[0])):
+        return 0, None
+    # Stretched to a year or more, as a yearly rate for a few days is too extreme to solve for.
+    stretch = -(-365 // length)
+    window = slice(moved[0], last + 1)
+    stretched = days[0] + np.arange(length + 1) * stretch
+    rate = internal_rate(stretched, paid_in[window], final_value if last == days.size - 1 else 0)
+    return length, None if rate is None else (1 + rate) ** (length * stretch / 365) - 1
 
 
 def daily_returns(track: Track, days: Days) -> Floats:

@@ -1,13 +1,17 @@
-"""What is held on a day, at what FIFO cost, and what each holding has brought in."""
+"""What is held on a day, at what cost, and what each holding and account has brought in."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from analytics.core.ledger.book import Book
-from analytics.core.ledger.holding import NEVER_PRICED, Holding
-from portfolios.domain.ledger import ACQUISITIONS, INCOME, ZERO, Split
+from analytics.core.ledger.closes import NEVER_PRICED
+from analytics.core.ledger.holding import Holding
+from analytics.core.ledger.lots import Costs
+from analytics.core.ledger.terms import Account, Payment
+from portfolios.domain.ledger import INCOME, ZERO, Type
 
 
 @dataclass(frozen=True)
@@ -27,17 +31,26 @@ class Position:
     unrealized_gain: Decimal | None
     income: Decimal
     charges: Decimal
+    per_100: bool = False  # whether its price is usually quoted for 100 units
 
 
-def units_on(holding: Holding, day: int) -> Decimal:
-    return next((move.held for move in reversed(holding.moves) if move.day <= day), ZERO)
+@dataclass(frozen=True)
+class AccountPart:
+    """One member's part of a group. Moves between members count as its money in and out."""
+
+    account: int | None  # None for what is on its way from one to another
+    name: str
+    value: Decimal
+    weight: float | None
+    net_money_in: Decimal
+    gain: Decimal
 
 
 def worth_on(holding: Holding, day: int) -> Decimal | None:
     """None where units are held that have never had a price."""
-    if not (units := units_on(holding, day)):
+    if not (units := holding.units.as_counted(day)):
         return ZERO
-    price = holding.quoted_price(day)
+    price = holding.prices.quoted(day)
     return None if price is None else units * price * holding.rate.on(day)
 
 
@@ -45,41 +58,51 @@ def value_on(book: Book, day: int) -> Decimal:
     return sum((worth_on(holding, day) or ZERO for holding in book.holdings), book.cash_on(day))
 
 
+def income_and_charges(payments: Iterable[Payment]) -> tuple[Decimal, Decimal]:
+    """Refunds lower the charges. Capital that is paid back is neither."""
+    income = charges = ZERO
+    for payment in payments:
+        if payment.type in INCOME:
+            income += payment.money
+        elif payment.type != Type.RETURN_OF_CAPITAL:
+            charges -= payment.money
+    return income, charges
+
+
 def positions_on(book: Book, day: int) -> list[Position]:
     """The largest first. Gains and income are totals since the ledger began."""
-    income: dict[int | None, Decimal] = defaultdict(Decimal)
-    charges: dict[int | None, Decimal] = defaultdict(Decimal)
+    payments = defaultdict(list)
     for payment in book.payments:
-        if payment.day <= day and payment.type in INCOME:
-            income[payment.fund] += payment.money
-        elif payment.day <= day:
-            charges[payment.fund] -= payment.money
+        if payment.day <= day:
+            payments[payment.fund].append(payment)
 
-    positions = []
+    positions, costs = [], Costs(book, day)
     for holding in book.holdings:
         fund = holding.security
-        if fund.id not in income | charges and not (holding.moves and holding.moves[0].day <= day):
+        if fund.id not in payments and not (holding.moves and holding.moves[0].day <= day):
             continue
-        (cost, realized), value = _fifo(holding, day), worth_on(holding, day)
-        dated = holding.age[day] < NEVER_PRICED
+        (cost, realized), value = costs.of(fund.id), worth_on(holding, day)
+        income, charges = income_and_charges(payments[fund.id])
+        age = holding.prices.on(day)[1]
         positions.append(
             Position(
                 fund=fund.id,
                 name=fund.name,
-                units=units_on(holding, day),
-                price=holding.quoted_price(day),
+                units=holding.units.as_counted(day),
+                price=holding.prices.quoted(day),
                 price_currency=fund.currency,
-                price_date=(book.days[day] - holding.age[day]).item() if dated else None,
+                price_date=(book.days[day] - age).item() if age < NEVER_PRICED else None,
                 cost=cost,
                 value=value,
                 weight=None,
                 realized_gain=realized,
                 unrealized_gain=None if value is None else value - cost,
-                income=income.get(fund.id, ZERO),
-                charges=charges.get(fund.id, ZERO),
+                income=income,
+                charges=charges,
+                per_100=fund.per_100 or holding.prices.seem_per_100,
             )
         )
-    if total := sum((one.value or ZERO for one in positions), book.cash_on(day)):
+    if (total := sum((one.value or ZERO for one in positions), book.cash_on(day))) > 0:
         positions = [
             one if one.value is None else replace(one, weight=float(one.value / total))
             for one in positions
@@ -87,28 +110,29 @@ def positions_on(book: Book, day: int) -> list[Position]:
     return sorted(positions, key=lambda one: (not one.units, -(one.value or 0), one.name))
 
 
-def _fifo(holding: Holding, day: int) -> tuple[Decimal, Decimal]:
-    """The cost of the units still held, and the gain on those sold. Fees are in both."""
-    lots: deque[tuple[Decimal, Decimal]] = deque()  # units, and what they cost
-    realized = ZERO
-    for when, event, held, money in holding.moves:
-        if when > day:
-            break
-        if isinstance(event, Split):
-            new, old = event.ratio.as_integer_ratio()
-            lots = deque((units * new / old, cost) for units, cost in lots)
-        elif event.type in ACQUISITIONS:
-            lots.append((event.units or ZERO, money))
-        else:
-            realized -= money
-            leaving = event.units or ZERO
-            # Selling the last unit takes every lot, whatever a split's rounding left in them.
-            while lots and (leaving > 0 or not held):
-                units, cost = lots.popleft()
-                if held and units > leaving:
-                    kept = cost * (units - leaving) / units
-                    lots.appendleft((units - leaving, kept))
-                    cost -= kept
-                leaving -= units
-                realized -= cost
-    return sum((cost for _, cost in lots), ZERO), realized
+def account_parts(book: Book, opening: int, closing: int) -> list[AccountPart]:
+    """They add up to the whole, from the end of one day to the end of another."""
+    total, parts = value_on(book, closing), []
+
+    def add(account: int | None, name: str, start: Decimal, end: Decimal, paid: Decimal) -> None:
+        weight = float(end / total) if total > 0 else None
+        parts.append(AccountPart(account, name, end, weight, paid, end - start - paid))
+
+    flows = [flow for flow in book.account_flows if opening < flow.day <= closing]
+    start_left = value_on(book, opening)
+    for account in book.accounts:
+        start, end = (_account_value(book, account, day) for day in (opening, closing))
+        paid = sum((flow.money for flow in flows if flow.account is account), ZERO)
+        add(account.id, account.name, start, end, paid)
+        start_left -= start
+    end_left = total - sum(part.value for part in parts)
+    sent = -sum((flow.money for flow in flows if flow.internal), ZERO)
+    if max(abs(start_left), abs(end_left), abs(sent)) >= Decimal("0.005"):
+        add(None, "Between accounts", start_left, end_left, sent)
+    return parts
+
+
+def _account_value(book: Book, account: Account, day: int) -> Decimal:
+    purses = [p for cash in book.cash if cash.account is account for p in cash.purses.values()]
+    held = (one.prices.worth(one.units.in_account(account, day), day) for one in book.holdings)
+    return sum(held, ZERO) + sum(purse.worth_on(day) for purse in purses)

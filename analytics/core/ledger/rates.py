@@ -10,6 +10,9 @@ from portfolios.domain.currencies import major_unit
 from portfolios.domain.periods import Days, Floats, Ints
 from portfolios.domain.refusal import Unanswerable
 
+# A rate older than a month and ten days is stale even for monthly data.
+STALE_RATE_DAYS = 41
+
 
 def exact(number: float) -> Decimal:
     """The decimal that a float stands for, without the noise of arithmetic on it."""
@@ -37,7 +40,7 @@ class Rate:
     """Units of the ledger's currency for one unit of another, on each day."""
 
     def __init__(self, currency: str, legs: Sequence[Quotes], days: Days) -> None:
-        self.legs, self.days = legs, days
+        self.currency, self.legs, self.days = currency, legs, days
         self.name = " and ".join(leg.name for leg in legs)
         self.scale = Decimal(1) if major_unit(currency) == currency else Decimal("0.01")
         self.values = np.full(days.size, float(self.scale))
@@ -47,11 +50,12 @@ class Rate:
             self.values, self.age = self.values * values, np.maximum(self.age, age)
         self.oldest_used = (0, 0)  # the greatest age at which a transaction took it, and the day
 
-    def on(self, day: int) -> Decimal:
+    def on(self, day: int, *, noted: bool = True) -> Decimal:
         if not self.legs:
             return self.scale
         self.require(day)
-        self.oldest_used = max(self.oldest_used, (int(self.age[day]), day))
+        if noted:
+            self.oldest_used = max(self.oldest_used, (int(self.age[day]), day))
         return exact(self.values[day])
 
     def require(self, day: int) -> None:

@@ -1,6 +1,7 @@
 """Which stored benchmark a fund or portfolio moves with most closely."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property
@@ -11,6 +12,8 @@ from django.db.models import Q
 from analytics.core.alignment import FEWEST_OBSERVATIONS, SHORT_YEARS, Aligned, Sample
 from analytics.core.assessment import LOW_R_SQUARED
 from analytics.core.benchmark_fit import common_periods
+from analytics.core.ledger.left_out import made_whole
+from analytics.core.ledger.track import LedgerTrack
 from analytics.core.regression import is_constant
 from analytics.core.subsamples import Estimate, against, estimate, only, returns_over
 from analytics.inputs.basis import Basis, basis_of, notes_of
@@ -83,7 +86,12 @@ class _Search(Study):
     def aligned(self) -> Aligned:
         at = self.frequency, self.through
         rate = self.source.market.risk_free(self.risk_free, self.options.risk_free_rate, *at)
-        return Aligned(self.source.track(*at), [], rate)
+        own = self.source.track(*at)
+        if isinstance(own, LedgerTrack) and own.left_out:
+            with suppress(Unanswerable):
+                chosen = self.source.market.track(self.benchmark, self.currency, *at)
+                own = made_whole(own, [chosen], rate, self.daily_benchmark)
+        return Aligned(own, [], rate)
 
     @cached_property
     def usual(self) -> UsualBenchmark | None:

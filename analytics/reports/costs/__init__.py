@@ -1,6 +1,7 @@
 """What the reports on fees, taxes and size share: the limits of their parameters, and words."""
 
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -8,7 +9,6 @@ from django.core.exceptions import ValidationError
 from analytics.core.alignment import Sample
 from analytics.core.figures import Interval
 from portfolios.domain.display import percent
-from portfolios.domain.periods import Floats
 
 
 def check_amount(amount: float) -> None:
@@ -45,8 +45,8 @@ def luck_sentence(subject: str, ci: Interval | None) -> str:
     return f"{subject} is {'above' if ci[0] > 0 else 'below'} zero by more than luck explains."
 
 
-def opening_weights(sample: Sample, members: int) -> Floats:
-    """Of shape (periods, members). A fund holds itself, and a ledger's cash is left out."""
+def opening_weights(sample: Sample, members: int) -> Any:
+    """Periods by members, as in `Parts`. A fund holds itself, and a ledger's cash is left out."""
     if sample.parts is None:
         return np.ones((sample.dates.size, 1))
-    return np.nan_to_num(sample.parts.weights[:, :members])
+    return sample.parts.weights[:, :members]

@@ -9,6 +9,7 @@ from analytics.core.capm import growth
 from analytics.core.distributions import Payouts, payouts_of
 from analytics.core.figures import Interval, defined, figures_of
 from analytics.core.tax import Levy, after_income_tax, after_tax, levy_on, steady_levy, weighted
+from analytics.core.tracks import dense
 from analytics.inputs.basis import Basis, basis_of, notes_of
 from analytics.inputs.caching import cached, report_key
 from analytics.inputs.study import Study
@@ -148,7 +149,7 @@ def _own_levy(study: Study, terms: TaxTerms, notes: list[Note]) -> tuple[Levy, l
     rate = income + terms.gains_share * (gains - income)
     weights = opening_weights(sample, len(study.members))
     levies, unknown = {}, []
-    for place in np.flatnonzero(weights.any(axis=0)).tolist():
+    for place in np.flatnonzero(abs(weights).sum(axis=0)).tolist():
         if levy := _stored_levy(study, study.members[place], rate, notes):
             levies[place] = levy
         else:
@@ -163,7 +164,7 @@ def _own_levy(study: Study, terms: TaxTerms, notes: list[Note]) -> tuple[Levy, l
     if unknown:
         message = f"{lacking}, so any are untaxed here. State a yield for the whole portfolio."
         notes.append(Note("missing_distributions", message))
-    return weighted(list(levies.values()), weights[:, list(levies)]), unknown
+    return weighted(list(levies.values()), dense(weights[:, list(levies)])), unknown
 
 
 def _benchmark_levy(study: Study, terms: TaxTerms, notes: list[Note]) -> Levy | None:

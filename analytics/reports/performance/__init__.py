@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
@@ -12,18 +12,28 @@ from django.utils import timezone
 from analytics.core.alignment import years_before
 from analytics.core.figures import defined
 from analytics.core.ledger.book import Book
-from analytics.core.ledger.growth import DUST
-from analytics.core.ledger.holding import NEVER_PRICED
-from analytics.core.ledger.money import internal_rate, shadow_values
-from analytics.core.ledger.positions import Position, positions_on, value_on
+from analytics.core.ledger.closes import NEVER_PRICED
+from analytics.core.ledger.holding import Holding
+from analytics.core.ledger.money import internal_rate, period_rate, shadow_values
+from analytics.core.ledger.positions import (
+    AccountPart,
+    Position,
+    account_parts,
+    income_and_charges,
+    positions_on,
+    value_on,
+)
+from analytics.core.ledger.rates import Rate
+from analytics.core.ledger.terms import DUST
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from analytics.inputs.basis import SIMULATED
 from analytics.inputs.caching import attempt, cached, digest, report_key
 from analytics.inputs.ledger_source import LedgerSource
 from analytics.inputs.study import Study
 from analytics.reports.performance.elsewhere import alternatives
+from portfolios.domain.currencies import major_unit
 from portfolios.domain.display import listed
-from portfolios.domain.ledger import CHARGES, INCOME, ZERO
+from portfolios.domain.ledger import ZERO
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Days, Floats, as_days
 from portfolios.domain.refusal import Unanswerable
@@ -39,6 +49,15 @@ class DailyValues:
     twr: Floats
     benchmark_value: Floats
     mix_value: Floats
+
+
+@dataclass(frozen=True)
+class Balance:
+    """`amount` is in `currency`, and `value` in the report's."""
+
+    currency: str
+    amount: Decimal
+    value: Decimal
 
 
 @dataclass(frozen=True)
@@ -68,6 +87,10 @@ class Performance:
     alpha_in_money: Decimal | None
     positions: list[Position]
     notes: list[Note]
+    # The IRR for the period itself, if that is under a year.
+    period_irr: float | None = None
+    accounts: list[AccountPart] = field(default_factory=list)  # of a group
+    cash_balances: list[Balance] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -117,14 +140,17 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
     book, benchmark = source.book, study.chosen_benchmark
     opening, closing, notes = _span(study, book)
     days = book.days[opening : closing + 1]
-    flows = [money for day, money in book.flows if opening < day <= closing]
-    payments = [one for one in book.payments if opening < one.day <= closing]
+    flows = [one.money for one in book.flows if opening < one.day <= closing]
+    income, charges = income_and_charges(
+        one for one in book.payments if opening < one.day <= closing
+    )
     start_value, value = value_on(book, opening), value_on(book, closing)
 
-    paid_in = book.daily(book.flows)[opening : closing + 1]
+    paid_in = book.calendar.daily(book.flows)[opening : closing + 1]
     paid_in[0] = float(start_value)
     twr = np.cumprod(np.append(1, 1 + source.growth.returns[opening + 1 : closing + 1])) - 1
     irr = internal_rate(days, paid_in, float(value))
+    length, period_irr = period_rate(days, paid_in, float(value))
     # Once the last unit is sold, more days add no return and must not dilute the yearly one.
     years = np.count_nonzero(book.value[opening:closing] > DUST) / 365
     others = alternatives(study, days, paid_in)
@@ -132,10 +158,13 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
     benchmark_value, mix_value = _money(in_benchmark[-1]), _money(in_mix[-1])
 
     positions = positions_on(book, closing)
-    notes += [*_price_notes(study, book, closing), *book.notes, *source.growth.notes]
+    notes += [*_price_notes(study, book, closing), *source.doubts, *source.growth.notes]
     notes += others.notes(benchmark_value, mix_value)
     if irr is None:
         notes.append(Note("no_irr", "IRR is undefined: no yearly rate fits these payments."))
+    if length < 365 and (irr, period_irr) != (None, None):
+        message = "The payments span less than a year, too little for a yearly rate such as IRR."
+        notes.append(Note("short_period", message))
     if any(one.simulated for one in [*study.members, *filter(None, [benchmark])]):
         notes.append(SIMULATED)
     report = Performance(
@@ -149,8 +178,8 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
         money_in=sum((money for money in flows if money > 0), ZERO),
         money_out=-sum((money for money in flows if money < 0), ZERO),
         gain=value - start_value - sum(flows),
-        income=sum((one.money for one in payments if one.type in INCOME), ZERO),
-        charges=-sum((one.money for one in payments if one.type in CHARGES), ZERO),
+        income=income,
+        charges=charges,
         twr=defined(twr[-1]),
         annual_twr=defined((1 + twr[-1]) ** (1 / years) - 1) if years >= 1 else None,
         irr=irr,
@@ -162,9 +191,23 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
         alpha_in_money=None if mix_value is None else value - mix_value,
         positions=positions,
         notes=list(dict.fromkeys(notes)),
+        period_irr=period_irr if length < 365 else None,
+        accounts=account_parts(book, opening, closing) if source.portfolio.is_group else [],
+        cash_balances=_balances(book, closing),
     )
     values = book.value[opening : closing + 1]
     return report, DailyValues(days, values, np.cumsum(paid_in), twr, in_benchmark, in_mix)
+
+
+def _balances(book: Book, day: int) -> list[Balance]:
+    totals: dict[str, tuple[Decimal, Decimal]] = {}
+    for purse in book.purses:
+        amount, value = totals.get(code := major_unit(purse.rate.currency), (ZERO, ZERO))
+        totals[code] = (
+            amount + purse.balance_on(day) * purse.rate.scale,
+            value + purse.worth_on(day),
+        )
+    return [Balance(code, *total) for code, total in sorted(totals.items()) if total[0]]
 
 
 def _money(amount: float) -> Decimal | None:
@@ -178,13 +221,8 @@ def _span(study: Study, book: Book) -> tuple[int, int, list[Note]]:
     def day_of(when: date | np.datetime64) -> int:
         return int((as_days(when) - book.days[0]).astype(int))
 
-    news = [book.last_entry]
-    for holding in book.holdings:
-        if holding.units[-1]:
-            news += [
-                last - holding.age[-1],
-                last - holding.rate.age[-1] if holding.rate.legs else 0,
-            ]
+    news = [book.last_entry, *(last - rate.age[-1] for rate in _rates_in_use(book, last))]
+    news += [last - one.prices.on(last)[1] for one in _quoted(book, last)]
     closing = min(day_of(span.end), last) if span.end else int(max(news))
     opening = day_of(span.start) - 1 if span.start else 0
     if span.years and closing > 0:
@@ -201,25 +239,36 @@ def _span(study: Study, book: Book) -> tuple[int, int, list[Note]]:
     return max(opening, 0), closing, notes
 
 
+def _quoted(book: Book, day: int) -> list[Holding]:
+    """What is held on that day, and needs a price."""
+    return [one for one in book.holdings if one.units.total(day) and not one.security.fixed_price]
+
+
+def _rates_in_use(book: Book, day: int) -> set[Rate]:
+    rates = {one.rate for one in book.holdings if one.units.total(day)}
+    rates |= {purse.rate for purse in book.purses if purse.balance_on(day)}
+    return {rate for rate in rates if rate.legs}
+
+
 def _price_notes(study: Study, book: Book, day: int) -> Iterator[Note]:
-    held = [holding for holding in book.holdings if holding.units[day]]
+    held = [(one.security.name, *one.prices.on(day)) for one in _quoted(book, day)]
     # An open-ended report is taken for today's, however long ago its data ends.
     wanted = min(study.options.end or date.max, timezone.localdate())
     behind = max((wanted - book.days[day].item()).days, 0)
-    if unpriced := [one.security.name for one in held if one.last_priced is None]:
+    if unpriced := [name for name, price, _ in held if np.isnan(price)]:
         message = f"There is no price at all for {listed(unpriced)}, so the value leaves it out."
         yield Note("no_price", message)
     stale = [
-        f"{one.security.name} ({book.days[day] - one.age[day]})"
-        for one in held
-        if LATEST_PRICE_WITHIN - behind < one.age[day] < NEVER_PRICED
+        f"{name} ({book.days[day] - age})"
+        for name, _, age in held
+        if LATEST_PRICE_WITHIN - behind < age < NEVER_PRICED
     ]
     if stale:
         yield Note("stale_price", f"Valued at the last known price: {listed(stale, 5)}.")
     old = {
-        f"{one.rate.name} ({book.days[day] - one.rate.age[day]})"
-        for one in held
-        if one.rate.legs and one.rate.age[day] + behind > LATEST_PRICE_WITHIN
+        f"{rate.name} ({book.days[day] - rate.age[day]})"
+        for rate in _rates_in_use(book, day)
+        if rate.age[day] + behind > LATEST_PRICE_WITHIN
     }
     if old:
         yield Note("stale_exchange_rate", f"Valued at the last known rate: {listed(sorted(old))}.")

@@ -7,9 +7,8 @@ import numpy as np
 
 from analytics.core.alignment import RiskFree
 from analytics.core.capm import expected_return
-from analytics.core.ledger.book import STALE_RATE_DAYS
 from analytics.core.ledger.money import daily_interest, daily_returns, level_age
-from analytics.core.ledger.rates import Rate
+from analytics.core.ledger.rates import STALE_RATE_DAYS, Rate
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from analytics.inputs.basis import PROVISIONAL_CODES
 from analytics.inputs.study import Study

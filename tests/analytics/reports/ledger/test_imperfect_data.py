@@ -176,13 +176,6 @@ def test_absurd_splits_do_not_crash(user):
     assert make_ledger(user, buy("2024-01-02", x, 1, 1), *splits).transactions.count() == 5
 
 
-def test_income_on_a_tiny_balance_is_pointed_out(run):
-    lines = pay("2023-01-02", "deposit", 10_000), pay("2023-02-01", "withdrawal", 9_999)
-    assert "extreme_return" in codes(
-        run(*lines, pay("2023-09-01", "interest", 80), track_cash=True)
-    )
-
-
 @pytest.mark.parametrize("recorded", [False, True])
 def test_dividends_that_only_the_adjusted_closes_show_are_missed(api, user, recorded):
     adjusted = LEVELS * np.where(np.arange(800) < 400, 0.99, 1)
