@@ -2,9 +2,11 @@
 
 Everyone sees the shared catalog and their own things. Staff also change the catalog. Only a
 superuser, and only in the admin, reaches what belongs to others. A guest, with whom a portfolio
-is shared, sees that portfolio and, within it alone, the private series that it uses.
+is shared, sees that portfolio and, within it alone, the private series that it uses. A
+shared group opens its own reports, and none of its ledgers.
 """
 
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import Any
 
@@ -102,6 +104,20 @@ def find_portfolio(user: User, pk: int, need: Access = Access.VIEWER, **traits: 
     if need is Access.EDITOR and not Grants(user).to(portfolio).edits:
         raise PermissionDenied("This portfolio is shared with you to view, not to change.")
     return portfolio
+
+
+def usable_members(owner_id: int) -> QuerySet[Portfolio]:
+    """What a group of this owner's may hold. Never to be offered to a guest."""
+    return Portfolio.objects.filter(owner=owner_id, kind=Portfolio.Kind.LEDGER)
+
+
+def require_same_makeup(
+    portfolio: Portfolio, kind: str | None, members: Iterable[int] | None
+) -> None:
+    """For what a guest sends. With either, an editor could open the owner's other ledgers."""
+    held = portfolio.members.values_list("pk", flat=True)
+    if kind not in (None, portfolio.kind) or (members is not None and set(members) != set(held)):
+        raise PermissionDenied("Only the owner of this portfolio can change its kind or members.")
 
 
 def series_used_by(portfolio: Portfolio) -> SeriesQuerySet[Any]:

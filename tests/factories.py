@@ -69,3 +69,7 @@ def make_ledger(owner, *lines, name="Ledger", **fields):
     add_transactions(portfolio, transactions(*lines))
     portfolio.refresh_from_db()
     return portfolio
+
+
+def make_group(owner, members, name="Group", **fields):
+    return save_portfolio(Portfolio(owner=owner, name=name, kind="group", **fields), None, members)

@@ -11,6 +11,9 @@ from portfolios.access import (
     Grants,
     check_clearable,
     find_portfolio,
+    is_guest,
+    owned_portfolios,
+    require_same_makeup,
     signed_in,
     visible_portfolios,
 )
@@ -20,7 +23,7 @@ from portfolios.api.parsers import JsonParser
 from portfolios.domain.currencies import major_unit
 from portfolios.forms.filters import PortfolioFilter
 from portfolios.models import Holding, Portfolio, Series
-from portfolios.models.fields import INVESTABLE, RISK_FREE
+from portfolios.models.fields import INVESTABLE, RISK_FREE, as_id
 from portfolios.services.errors import BadRows
 from portfolios.services.portfolios import MAX_HOLDINGS, delete_portfolio, save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
@@ -51,6 +54,19 @@ class HoldingSerializer(serializers.Serializer):
         return holding
 
 
+@extend_schema_field({"type": "array", "items": {"type": "integer", "format": "int64"}})
+class MembersField(serializers.Field):
+    """Gives the ids unresolved, since whose they may be depends on who asks."""
+
+    def to_internal_value(self, data: Any) -> set[int]:
+        if not isinstance(data, list) or None in (ids := {as_id(one) for one in data}):
+            raise serializers.ValidationError("Give a list of the ids of ledgers.")
+        return {pk for pk in ids if pk is not None}
+
+    def to_representation(self, members: Any) -> list[int]:
+        return sorted(member.pk for member in members.all())
+
+
 class PortfolioSerializer(serializers.ModelSerializer):
     owner = serializers.CharField(source="owner.username", read_only=True)
     access = serializers.SerializerMethodField(help_text="What you are to it.")
@@ -71,6 +87,9 @@ class PortfolioSerializer(serializers.ModelSerializer):
         max_length=MAX_HOLDINGS,  # type: ignore[call-arg]
         help_text="If given, these replace all holdings.",
     )
+    members = MembersField(
+        required=False, help_text="For a group: the ids of its ledgers. Only its owner sets them."
+    )
 
     class Meta:
         model = Portfolio
@@ -85,8 +104,12 @@ class PortfolioSerializer(serializers.ModelSerializer):
             "risk_free",
             "rebalance",
             "track_cash",
+            "foreign_cash",
+            "borrows",
+            "cost_method",
             *REVIEW_FIELDS,
             "holdings",
+            "members",
             "created_at",
         )
 
@@ -114,11 +137,18 @@ class PortfolioSerializer(serializers.ModelSerializer):
         return self.update(Portfolio(owner=user, currency=major_unit(user.currency)), values)
 
     def update(self, portfolio: Portfolio, values: dict[str, Any]) -> Portfolio:
-        rows = values.pop("holdings", None)
+        user = signed_in(self.context["request"])
+        rows, ids, members = values.pop("holdings", None), values.pop("members", None), None
+        if is_guest(user, portfolio):
+            require_same_makeup(portfolio, values.pop("kind", None), ids)
+        elif ids is not None:
+            members = [one for one in owned_portfolios(user) if one.pk in ids]
+            if len(members) < len(ids):
+                raise serializers.ValidationError({"members": ["You have no such ledger."]})
         for name, value in values.items():
             setattr(portfolio, name, value)
         try:
-            return save_portfolio(portfolio, rows and [Holding(**row) for row in rows])
+            return save_portfolio(portfolio, rows and [Holding(**row) for row in rows], members)
         except BadRows as error:
             raise serializers.ValidationError({error.name: by_position(error.faults)}) from None
 
@@ -127,7 +157,7 @@ NEEDS = {"PUT": Access.EDITOR, "PATCH": Access.EDITOR, "DELETE": Access.OWNER}
 
 
 class PortfolioViewSet(ModelViewSet):
-    """Your portfolios and those shared with you, each with its holdings."""
+    """Your portfolios and those shared with you, each with its holdings or members."""
 
     serializer_class = PortfolioSerializer
     filterset_class = PortfolioFilter
@@ -139,7 +169,7 @@ class PortfolioViewSet(ModelViewSet):
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
             return Portfolio.objects.none()
-        return visible_portfolios(signed_in(self.request)).prefetch_related("holdings")
+        return visible_portfolios(signed_in(self.request)).prefetch_related("holdings", "members")
 
     def get_object(self) -> Portfolio:
         need = NEEDS.get(self.request.method or "", Access.VIEWER)

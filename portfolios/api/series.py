@@ -7,16 +7,22 @@ from rest_framework import serializers
 from rest_framework.viewsets import ModelViewSet
 
 from portfolios import access
-from portfolios.api.fields import CurrencyCodeField, FiniteFloatField, VisibleSeriesField
+from portfolios.api.fields import (
+    CurrencyCodeField,
+    DecimalStringField,
+    FiniteFloatField,
+    VisibleSeriesField,
+)
 from portfolios.api.parsers import JsonParser
 from portfolios.forms import filters
 from portfolios.models import Benchmark, ExchangeRate, Factor, Fund, RiskFreeRate, Series
 from portfolios.models.fields import INVESTABLE, RISK_FREE
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
-from portfolios.services.series import delete_series, save_series
+from portfolios.services.series import check_marks, delete_series, save_series
 
 STATE = ("shared", "simulated", *Series.SUMMARY, "created_at")
 IDENTITY = ("id", "name", "symbol", "currency")
+DATA_MARKS = ("price_only", "split_adjusted", "total_return")
 
 
 class SummaryField(serializers.ChoiceField):
@@ -27,6 +33,13 @@ class SummaryField(serializers.ChoiceField):
 
     def to_representation(self, value: str) -> Any:
         return value or None
+
+
+class FixedPriceField(DecimalStringField):
+    """A string like any price, but stored as closes are."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return float(super().to_internal_value(data))
 
 
 class SeriesSerializer(serializers.ModelSerializer):
@@ -54,6 +67,7 @@ class SeriesSerializer(serializers.ModelSerializer):
     def update(self, series: Series, values: dict[str, Any]) -> Series:
         for name in values.keys() - {"shared"}:
             setattr(series, name, values[name])
+        check_marks(series)
         return save_series(series)
 
 
@@ -65,6 +79,9 @@ class InvestableSerializer(SeriesSerializer):
 class FundSerializer(InvestableSerializer):
     expense_ratio = FiniteFloatField(
         required=False, allow_null=True, help_text="The yearly fee: 0.002 is 0.2%."
+    )
+    fixed_price = FixedPriceField(
+        required=False, allow_null=True, help_text="What a unit is always worth, such as 1."
     )
     benchmark = VisibleSeriesField(
         roles=INVESTABLE, required=False, allow_null=True, help_text="A benchmark's or fund's id."
@@ -87,8 +104,9 @@ class FundSerializer(InvestableSerializer):
             "absolute_return",
             "uses_leverage",
             "uses_derivatives",
-            "price_only",
-            "split_adjusted",
+            *DATA_MARKS,
+            "fixed_price",
+            "per_100",
             *STATE,
         )
 
@@ -96,7 +114,7 @@ class FundSerializer(InvestableSerializer):
 class BenchmarkSerializer(InvestableSerializer):
     class Meta:
         model = Benchmark
-        fields = (*IDENTITY, "isin", "category", "hedged", "price_only", "split_adjusted", *STATE)
+        fields = (*IDENTITY, "isin", "category", "hedged", *DATA_MARKS, *STATE)
 
 
 class RateSerializer(SeriesSerializer):

@@ -25,12 +25,13 @@ from portfolios.api.transaction_shapes import TransactionSerializer
 from portfolios.exports.ledgers import ledger_table
 from portfolios.forms.transaction_filter import TransactionFilter
 from portfolios.models import Portfolio, Transaction
-from portfolios.models.transactions import NUMBERS
+from portfolios.models.transactions import BLANKS
 from portfolios.services.errors import BadRows
 from portfolios.services.transactions import (
     add_transactions,
     delete_transactions,
     lock_ledger,
+    strays_among,
     update_transaction,
 )
 
@@ -41,7 +42,7 @@ ONE_OR_A_LIST = PolymorphicProxySerializer(
     many=False,
 )
 # What PUT leaves out is cleared. The external id stays, or the next import would add a twin.
-CLEARED = {**dict.fromkeys(["fund", *NUMBERS]), "currency": "", "note": ""}
+CLEARED = {**BLANKS, "currency": "", "note": ""}
 
 
 class ExactJsonParser(JsonParser):
@@ -61,6 +62,14 @@ class LedgerView(GenericAPIView):
 
     def get_serializer_context(self) -> dict[str, Any]:
         return {**super().get_serializer_context(), "within": self.within, "stores": True}
+
+    def get_serializer(self, *args: Any, **options: Any) -> Any:
+        serializer = super().get_serializer(*args, **options)
+        if args and self.within:
+            shown = args[0] if options.get("many") else args[:1]
+            strays = strays_among(self.within, (one.date for one in shown))
+            serializer.context["strays"] = set(strays)  # type: ignore[index]
+        return serializer
 
     def ledger(self) -> Portfolio:
         reads = self.request.method in SAFE_METHODS

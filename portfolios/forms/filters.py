@@ -99,7 +99,7 @@ class PortfolioFilter(filters.FilterSet):
     ordering = Ordering(fields=("id", "name", "created_at"))
 
     def holding(self, found: QuerySet, name: str, fund: int) -> QuerySet:
-        weighted, traded = (
-            model.objects.filter(fund=fund).values("portfolio") for model in (Holding, Transaction)
-        )
-        return found.filter(Q(pk__in=weighted) | Q(pk__in=traded))
+        weighted = Holding.objects.filter(fund=fund).values("portfolio")
+        traded = Transaction.objects.naming([fund]).values("portfolio")
+        grouped = Portfolio.objects.filter(members__in=traded).values("pk")
+        return found.filter(Q(pk__in=weighted) | Q(pk__in=traded) | Q(pk__in=grouped))

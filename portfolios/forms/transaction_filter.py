@@ -9,8 +9,12 @@ from django_filters import rest_framework as filters
 from portfolios.forms.dates import DayField
 from portfolios.forms.filters import IdFilter, Ordering
 from portfolios.models import Transaction
+from portfolios.models.transactions import FUNDS, TransactionQuerySet
 
-SEARCHED = ("note", "external_id", "fund__name", "fund__symbol", "fund__isin")
+SEARCHED = (
+    *("note", "external_id"),
+    *(f"{fund}__{field}" for fund in FUNDS for field in ("name", "symbol", "isin")),
+)
 
 
 class DayFilter(filters.DateFilter):
@@ -35,13 +39,16 @@ class TransactionFilter(filters.FilterSet):
         method="matching", label="Words of the note, the external id, or the fund's name or symbol."
     )
     type = filters.ChoiceFilter(choices=Transaction._meta.get_field("type").choices)
-    fund = IdFilter()
+    fund = IdFilter(method="naming", label="As `fund` or as `to_fund`.")
     start = DayFilter("date", "gte", label="The first date, included.")
     end = DayFilter("date", "lte", label="The last date, included.")
     ordering = EntryOrdering(fields=("date", "id"))
 
     class Meta:
         form = SpanForm
+
+    def naming(self, found: TransactionQuerySet, name: str, fund: int) -> QuerySet:
+        return found.naming([fund])
 
     def matching(self, found: QuerySet, name: str, text: str) -> Any:
         for word in text.split()[:10]:

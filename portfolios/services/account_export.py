@@ -79,8 +79,9 @@ def _files(user: User) -> Files:
     for one in series:
         yield from _series_files(one)
     portfolios = user.portfolios.select_related("benchmark", "risk_free")
-    yield "portfolios.json", _json([_record(one) | _sharing(one) for one in portfolios])
-    yield from map(_portfolio_file, portfolios)
+    records = [_record(one) | _members(one) | _sharing(one) for one in portfolios]
+    yield "portfolios.json", _json(records)
+    yield from (_portfolio_file(one) for one in portfolios if not one.is_group)
 
 
 def _profile(user: User) -> dict[str, Any]:
@@ -98,6 +99,10 @@ def _mappings(user: User) -> dict[str, Any]:
             {"identifier": alias.identifier, "fund": _reference(alias.fund)} for alias in aliases
         ],
     }
+
+
+def _members(portfolio: Portfolio) -> dict[str, Any]:
+    return {"members": list(portfolio.members.values("id", "name")) if portfolio.is_group else []}
 
 
 def _sharing(portfolio: Portfolio) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from portfolios.domain.periods import Frequency, due_date
 from portfolios.models import Series
+from portfolios.models.transactions import DEAREST_BOND
 from portfolios.services.quotas import check_series_room
 
 
@@ -15,6 +16,24 @@ def save_series(series: Series) -> Series:
         check_series_room(series.owner_id)
     series.save()
     return series
+
+
+def check_marks(series: Series) -> None:
+    """For marks that a person sets. One that is stored already never blocks another edit."""
+    stored = Series.objects.filter(pk=series.pk or 0)
+    both = {"total_return": True, "price_only": True}
+    if series.total_return and series.price_only and not stored.filter(**both).exists():
+        message = "Closes cannot both include dividends and be price only. Choose one."
+        raise ValidationError({"total_return": message})
+    if series.per_100 and stored.filter(per_100=False).exists():
+        # Its closes would shrink a hundredfold while these kept their cost.
+        prices = series.transactions.exclude(price=None).values_list("price", flat=True)
+        if any(price and price > DEAREST_BOND for price in prices.iterator()):
+            message = (
+                f"A ledger has it at a price above {DEAREST_BOND}. First give those transactions "
+                "the face value as units, and a price for 1 of it: 0.985 for a quote of 98.5."
+            )
+            raise ValidationError({"per_100": message})
 
 
 def delete_series(series: Series) -> None:

@@ -97,13 +97,15 @@ def delete_transactions(portfolio: Portfolio, doomed: QuerySet[Transaction]) -> 
 
 def date_doubts(portfolio: Portfolio, entered: Iterable[date]) -> list[Note]:
     """What to point out about dates that are entered into a ledger, before or after storing."""
-    new, dates = (
-        set(entered),
-        portfolio.transactions.order_by("date").values_list("date", flat=True),
-    )
+    return stray_note(strays_among(portfolio, entered))
+
+
+def strays_among(portfolio: Portfolio, entered: Iterable[date]) -> list[date]:
+    new = set(entered)
+    dates = portfolio.transactions.order_by("date").values_list("date", flat=True)
     earliest = dates.distinct()[: MOST_STRAYS + 1]
     strays = stray_dates([*new, *earliest], timezone.localdate())
-    return stray_note([day for day in strays if day in new])
+    return [day for day in strays if day in new]
 
 
 def lock_ledger(portfolio: Portfolio) -> None:

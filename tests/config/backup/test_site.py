@@ -14,7 +14,7 @@ from django.test import Client
 from config.backup.schema import DISPOSABLE
 from portfolios.demo.catalog import add_demo
 from portfolios.models import Share, ShareLink
-from tests.factories import PASSWORD, api_client, make_user
+from tests.factories import PASSWORD, api_client, make_group, make_ledger, make_series, make_user
 from tests.servers import MANAGE, environment, free_port
 
 MODELS = {
@@ -79,6 +79,24 @@ def test_the_demo_moves_to_postgresql_and_back_with_the_same_reports(
         assert tables(file) == saved
         assert reports(api) == expected
         assert MODELS["portfolios.user"].objects.get(username="owner").check_password(PASSWORD)
+
+
+def test_a_group_and_its_events_are_restored(new_database, switch_to, tmp_path):
+    switch_to(new_database("sqlite"))
+    call_command("migrate", verbosity=0)
+    owner = make_user("owner")
+    old, new = make_series(owner, "Old"), make_series(owner, "New")
+    event = ("2024-01-02", "spin_off", old, {"to_fund": new, "to_units": "0.1"})
+    make_group(owner, [make_ledger(owner, event, name="A"), make_ledger(owner, name="B")])
+    call_command("backup", file := tmp_path / "backup.zip")
+    env = environment(tmp_path / "site", DATABASE_URL=(url := new_database("sqlite")))
+    subprocess.run([*MANAGE, "restore", file], env=env, check=True)
+    switch_to(url)
+    members = MODELS["portfolios.portfolio"].objects.get(kind="group").members
+    assert list(members.values_list("name", "transactions__to_fund__name")) == [
+        ("A", "New"),
+        ("B", None),
+    ]
 
 
 def test_start_saves_its_copy_before_it_migrates(new_database, switch_to, tmp_path, monkeypatch):

@@ -29,6 +29,8 @@ def test_each_type_is_stored_and_can_be_put_back(api, route, fund, kind):
     reply = api.post(route, given)
     stored = reply.json()
     empty = dict.fromkeys(["units", "price", "amount", "fee", "ratio"])
+    empty |= dict.fromkeys(["to_fund", "to_units", "to_amount", "cost_share"])
+    empty |= {"to_currency": "", "short": False, "notes": []}
     texts = {"currency": "USD", "external_id": "", "note": ""}
     assert (reply.status_code, stored) == (201, {"id": stored["id"], **empty, **texts, **given})
     one = f"{route}{stored['id']}/"
