@@ -1,4 +1,4 @@
-"""Portfolios, with their weights or the way to their transactions."""
+"""Portfolios, with their weights, their members or the way to their transactions."""
 
 from typing import Any
 
@@ -20,13 +20,25 @@ from portfolios.admin.base import OpenToStaff, StaffAdmin
 from portfolios.admin.references import SearchSelect, as_id, offer_series
 from portfolios.admin.row_form import iso_date_field
 from portfolios.admin.transactions import transaction_links
-from portfolios.domain.display import counted
+from portfolios.domain.display import counted, listed
 from portfolios.forms.numbers import PercentField
-from portfolios.forms.portfolios import SetsReview
+from portfolios.forms.portfolios import BOOK_FIELDS, KeepsBooks, MembersField, SetsReview
+from portfolios.forms.refusals import refusals_on
 from portfolios.models import Holding, Portfolio, User
 from portfolios.services.errors import BadRows
-from portfolios.services.portfolios import check_holdings, delete_portfolio, save_portfolio
+from portfolios.services.portfolios import (
+    check_holdings,
+    check_members,
+    delete_portfolio,
+    save_portfolio,
+)
 from portfolios.services.reviews import REVIEW_FIELDS
+
+FIELDS_BY_KIND = {
+    Portfolio.Kind.ALLOCATION: ("rebalance",),
+    Portfolio.Kind.LEDGER: (*BOOK_FIELDS, "ledger"),
+    Portfolio.Kind.GROUP: ("members", *BOOK_FIELDS),
+}
 
 
 class HoldingForm(forms.ModelForm):
@@ -60,8 +72,9 @@ class HoldingFormSet(BaseInlineFormSet):
         if any(self.errors):
             return
         kept = self._kept()
-        if kept and self.instance.is_ledger:
-            raise ValidationError("A ledger has transactions, not weights. Leave these empty.")
+        if kept and self.instance.has_money:
+            kind = self.instance.kind
+            raise ValidationError(f"A {kind} has transactions, not weights. Leave these empty.")
         try:
             check_holdings(self.holdings(), self.instance.owner_id)
         except BadRows as error:
@@ -81,8 +94,9 @@ class HoldingInline(OpenToStaff, admin.TabularInline):
         return Holding.objects.select_related("fund")
 
 
-class PortfolioForm(SetsReview):
+class PortfolioForm(SetsReview, KeepsBooks):
     user: User
+    members = MembersField(required=False, help_text="For a group: its owner's ledgers.")
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -93,6 +107,16 @@ class PortfolioForm(SetsReview):
             self.instance.owner = owner
             self.initial.update(owner=owner.pk, currency=owner.currency)
         offer_series(self, self.instance.owner_id)
+        if isinstance(members := self.fields["members"], MembersField):
+            members.offer(self.instance.owner_id)
+        if self.instance.pk and not self.instance.is_group:
+            del self.fields["members"]
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_bound and (members := self.cleaned_data.get("members")):
+            with refusals_on(self):
+                check_members(self.instance, members)
 
 
 @admin.register(Portfolio)
@@ -114,7 +138,7 @@ class PortfolioAdmin(StaffAdmin):
 
     @admin.display(ordering="fund_count")
     def funds(self, portfolio: Any) -> int | None:
-        return None if portfolio.is_ledger else portfolio.fund_count
+        return None if portfolio.has_money else portfolio.fund_count
 
     @admin.display(description="transactions")
     def ledger(self, portfolio: Portfolio) -> str:
@@ -122,12 +146,11 @@ class PortfolioAdmin(StaffAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None:
-            return (*self.fields, "rebalance", "track_cash", *REVIEW_FIELDS)
-        of_its_kind = ("track_cash", "ledger") if obj.is_ledger else ("rebalance",)
-        return (*self.fields, *of_its_kind, *REVIEW_FIELDS)
+            return (*self.fields, "rebalance", *BOOK_FIELDS, "members", *REVIEW_FIELDS)
+        return (*self.fields, *FIELDS_BY_KIND[obj.kind], *REVIEW_FIELDS)
 
     def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
-        return [] if obj and obj.is_ledger else self.inlines
+        return [] if obj and obj.has_money else self.inlines
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         if obj:
@@ -148,15 +171,19 @@ class PortfolioAdmin(StaffAdmin):
         return super().render_change_form(request, context, *args, **options)
 
     def save_model(self, request: HttpRequest, obj: Portfolio, form: Any, change: bool) -> None:
-        save_portfolio(obj)
+        save_portfolio(obj, members=form.cleaned_data.get("members"))
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         formset.save(commit=False)  # stores nothing, but works out the entry for the history
         save_portfolio(form.instance, formset.holdings())
 
     def describe_deletion(self, obj: Portfolio) -> str:
+        if obj.is_group:
+            return f"{obj.name}, a group of {obj.owner}. Its ledgers stay."
+        groups = listed([group.name for group in obj.groups.all()])
+        leaves = f" The figures of {groups}, which it is in, will change." if groups else ""
         rows = f", with {counted(obj.transactions.count(), 'transaction')}" if obj.is_ledger else ""
-        return f"{obj.name}, a portfolio of {obj.owner}{rows}. Its funds stay."
+        return f"{obj.name}, a portfolio of {obj.owner}{rows}. Its funds stay.{leaves}"
 
     def delete_model(self, request: HttpRequest, obj: Portfolio) -> None:
         delete_portfolio(obj)

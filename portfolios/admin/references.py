@@ -14,7 +14,10 @@ from portfolios.access import administered_users, signed_in, usable_series
 from portfolios.models import Series
 from portfolios.models.fields import INVESTABLE, NOT_FOUND, RISK_FREE
 
-ROLES_BY_FIELD = {"fund": INVESTABLE, "benchmark": INVESTABLE, "risk_free": RISK_FREE}
+ROLES_BY_FIELD = {
+    **dict.fromkeys(("fund", "to_fund", "benchmark"), INVESTABLE),
+    "risk_free": RISK_FREE,
+}
 SUGGESTIONS = 20
 
 

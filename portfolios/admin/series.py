@@ -177,7 +177,9 @@ class FundAdmin(SeriesAdmin, MonthPage, AssetsPage):
         "benchmark",
         "risk_free",
         ("hedged", "market_neutral", "absolute_return", "uses_leverage", "uses_derivatives"),
-        ("price_only", "split_adjusted"),
+        ("price_only", "total_return", "split_adjusted"),
+        "fixed_price",
+        "per_100",
         "sharing",
     )
 
@@ -194,7 +196,7 @@ class BenchmarkAdmin(StarterCatalogPage, SeriesAdmin, MonthPage):
         "name",
         ("symbol", "isin"),
         ("category", "currency"),
-        ("hedged", "price_only", "split_adjusted"),
+        ("hedged", "price_only", "total_return", "split_adjusted"),
         "sharing",
     )
 

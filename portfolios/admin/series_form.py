@@ -2,18 +2,17 @@
 
 from typing import Any
 
-from django import forms
-
 from portfolios.access import usable_series
 from portfolios.admin.paste_form import PasteForm
 from portfolios.admin.references import offer_series
 from portfolios.forms.numbers import PercentField
+from portfolios.forms.series import ChecksMarks, fixed_price_field
 from portfolios.models import User
 from portfolios.models.series import USUAL_CATEGORIES
 from portfolios.services.observations import lock
 
 
-class SeriesForm(forms.ModelForm):
+class SeriesForm(ChecksMarks):
     user: User
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -23,6 +22,8 @@ class SeriesForm(forms.ModelForm):
             self.fields["expense_ratio"] = PercentField(
                 label="Expense ratio (%)", required=False, help_text="0.04 for 0.04% a year."
             )
+        if "fixed_price" in self.fields:
+            self.fields["fixed_price"] = fixed_price_field()
         if "category" in self.fields:
             self.fields["category"].widget.attrs["list"] = "categories"
         for short in {"symbol", "isin", "currency", "base"} & self.fields.keys():

@@ -22,9 +22,22 @@ from portfolios.admin.references import SearchSelect, as_id, offer_series
 from portfolios.admin.row_form import iso_date_field
 from portfolios.domain.display import counted, number
 from portfolios.forms.refusals import refusals_on
-from portfolios.forms.transaction_fields import RATIO_HELP, ExactField, RatioField
+from portfolios.forms.stray_dates import warn_of_stray_date
+from portfolios.forms.transaction_fields import (
+    RATIO_HELP,
+    ExactField,
+    ExactPercentField,
+    RatioField,
+)
 from portfolios.models import Portfolio, Transaction, User
-from portfolios.models.transaction_text import describe, exact_text, ratio_text, total_of
+from portfolios.models.transaction_text import (
+    describe,
+    exact_text,
+    price_to_edit,
+    ratio_text,
+    total_of,
+)
+from portfolios.models.transactions import FUNDS
 from portfolios.services.transactions import (
     add_transactions,
     delete_transactions,
@@ -73,15 +86,24 @@ class TransactionForm(forms.ModelForm):
     user: User
     date = iso_date_field()
     units = ExactField(required=False)
-    price = ExactField(required=False, help_text="For one unit.")
+    price = ExactField(
+        required=False,
+        help_text="For one unit; in a transfer, its cost. For a bond, a quote if above 3.",
+    )
     amount = ExactField(required=False)
     fee = ExactField(required=False, help_text="On top of the price or amount.")
     ratio = RatioField(required=False, help_text=RATIO_HELP)
+    to_units = ExactField(required=False, label="Units received")
+    to_amount = ExactField(required=False, label="Amount received")
+    cost_share = ExactPercentField(
+        required=False, label="Share of the cost (%)", help_text="If empty, by market value."
+    )
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         if self.instance.pk:
             ledger = self.instance.portfolio
+            self.initial["price"] = price_to_edit(self.instance)
         else:
             ledgers = administered_portfolios(self.user).filter(kind=Portfolio.Kind.LEDGER)
             self.fields["portfolio"] = forms.ModelChoiceField(
@@ -103,15 +125,25 @@ class TransactionForm(forms.ModelForm):
 @admin.register(Transaction)
 class TransactionAdmin(StaffAdmin):
     form = TransactionForm
-    fields = (
-        "portfolio",
-        ("date", "type"),
-        "fund",
-        ("units", "price"),
-        ("amount", "fee"),
-        ("currency", "ratio"),
-        "external_id",
-        "note",
+    fieldsets = (
+        (
+            None,
+            {
+                "fields": (
+                    "portfolio",
+                    ("date", "type"),
+                    "fund",
+                    ("units", "price"),
+                    ("amount", "fee"),
+                    ("currency", "ratio"),
+                    "short",
+                    "external_id",
+                    "note",
+                )
+            },
+        ),
+        ("For an exchange or a spin-off", {"fields": ("to_fund", ("to_units", "cost_share"))}),
+        ("For a conversion", {"fields": (("to_amount", "to_currency"),)}),
     )
     list_display = ("date", "portfolio", "owner", "type", "fund", "quantity", "total", "currency")
     list_filter = ("type", "date")
@@ -120,6 +152,8 @@ class TransactionAdmin(StaffAdmin):
         "portfolio__owner__username",
         "fund__name",
         "fund__symbol",
+        "to_fund__name",
+        "to_fund__symbol",
         "external_id",
         "note",
     )
@@ -129,7 +163,7 @@ class TransactionAdmin(StaffAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Transaction]:
         ledgers = administered_portfolios(signed_in(request))
         reached = Transaction.objects.filter(portfolio__in=ledgers)
-        return reached.select_related("portfolio__owner", "fund")
+        return reached.select_related("portfolio__owner", *FUNDS)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return ("portfolio",) if obj else ()
@@ -146,6 +180,8 @@ class TransactionAdmin(StaffAdmin):
 
     def save_model(self, request: HttpRequest, obj: Transaction, form: Any, change: bool) -> None:
         _store(obj)
+        edit = reverse("admin:portfolios_transaction_change", args=[obj.pk])
+        warn_of_stray_date(request, obj, edit)
 
     @transaction.atomic
     def response_action(self, request: HttpRequest, *args: Any, **options: Any) -> Any:

@@ -32,4 +32,5 @@ class PercentField(NumberField):
         return parse_number(text, percent=True).scaleb(-2)
 
     def prepare_value(self, value: Any) -> Any:
-        return plain(Decimal(str(value)).scaleb(2)) if isinstance(value, float | int) else value
+        stored = isinstance(value, float | int | Decimal)
+        return plain(Decimal(str(value)).scaleb(2)) if stored else value

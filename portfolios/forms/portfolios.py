@@ -1,11 +1,11 @@
-"""A portfolio and its weights, edited on one page."""
+"""A portfolio and its weights or members, edited on one page."""
 
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
 
-from portfolios.access import check_clearable
+from portfolios.access import check_clearable, is_guest, usable_members
 from portfolios.forms.dates import DayField
 from portfolios.forms.lines import BLANK, Line, posted_lines, show_unchecked, unused_lines
 from portfolios.forms.numbers import NumberField, PercentField
@@ -18,6 +18,7 @@ from portfolios.services.portfolios import save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
 
 LEAST_LINES = 3
+BOOK_FIELDS = ("track_cash", "foreign_cash", "borrows", "cost_method")
 
 
 class SetsReview(forms.ModelForm):
@@ -53,15 +54,77 @@ class PortfolioForm(SettingsForm):
         labels = {"rebalance": "Rebalancing"}
 
 
-class LedgerForm(SettingsForm):
+class KeepsBooks(forms.ModelForm):
+    """A ledger's settings. One that is left out of a post keeps its value."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name in self.fields.keys() & {"foreign_cash", "cost_method"}:
+            self.fields[name].required = False
+
+
+class LedgerForm(SettingsForm, KeepsBooks):
     class Meta:
         model = Portfolio
-        fields = ("name", "currency", "track_cash", "benchmark", "risk_free", *REVIEW_FIELDS)
+        fields = ("name", "currency", *BOOK_FIELDS, "benchmark", "risk_free", *REVIEW_FIELDS)
+        labels = {"foreign_cash": "Cash in other currencies", "borrows": "Borrows on margin"}
         help_texts = {
             "track_cash": "Uninvested cash counts in the return, and you enter deposits and "
             "withdrawals. Without it, each purchase is money in, and each sale or dividend "
-            "is money out."
+            "is money out.",
+            "foreign_cash": "Cash that is held gains and loses with its exchange rate.",
+            "borrows": "Spending more than there is makes a loan. Otherwise it implies a deposit.",
+            "cost_method": "Which cost a sale takes with it. This divides the gain into realized "
+            "and unrealized, and changes neither value nor return.",
         }
+
+
+class MembersField(forms.MultipleChoiceField):
+    """Tick boxes of one owner's ledgers. Call `offer` before use. Cleans to the ledgers."""
+
+    widget = forms.CheckboxSelectMultiple
+    default_error_messages = {
+        "required": "Tick at least one ledger.",
+        "invalid_choice": "There is no such ledger.",
+    }
+
+    def offer(self, owner_id: int) -> None:
+        self.ledgers = {str(one.pk): one for one in usable_members(owner_id)}
+        self.choices = [(pk, f"{one.name} ({one.currency})") for pk, one in self.ledgers.items()]
+
+    def prepare_value(self, value: Any) -> Any:
+        return [getattr(one, "pk", one) for one in value or ()]
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(self.prepare_value(initial), data)
+
+    def clean(self, value: Any) -> list[Portfolio]:
+        return [self.ledgers[pk] for pk in super().clean(value)]
+
+
+class GroupForm(SettingsForm):
+    members = MembersField(label="Ledgers")
+
+    class Meta:
+        model = Portfolio
+        fields = (
+            *("name", "currency", "members", "track_cash", "benchmark", "risk_free"),
+            *REVIEW_FIELDS,
+        )
+        labels = {"track_cash": "Track cash in every ledger"}
+        help_texts = {
+            "track_cash": "In this group's reports only. Without it, each ledger follows its own "
+            "setting."
+        }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        members = self.fields["members"]
+        assert isinstance(members, MembersField)
+        if is_guest(self.user, self.instance):
+            del self.fields["members"]
+        else:
+            members.offer(self.instance.owner_id)
 
 
 class HoldingLine(Line):

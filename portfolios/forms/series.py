@@ -3,27 +3,44 @@ from typing import Any
 from django import forms
 
 from portfolios.access import keeps_catalog
-from portfolios.forms.numbers import PercentField
+from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import OffersSeries, SeriesField
+from portfolios.forms.refusals import refusals_on
 from portfolios.models import Role, Series
 from portfolios.models.fields import INVESTABLE, RISK_FREE
+from portfolios.services.series import check_marks
 
 MARKS = ("hedged", "market_neutral", "absolute_return", "uses_leverage", "uses_derivatives")
+DATA_MARKS = ("price_only", "total_return", "split_adjusted")
+PRICING = ("fixed_price", "per_100")
 FUND_FIELDS = (
     *("name", "symbol", "isin", "category", "currency", "expense_ratio", "benchmark", "risk_free"),
     *MARKS,
-    *("price_only", "split_adjusted"),
+    *DATA_MARKS,
+    *PRICING,
 )
 FIELDS_BY_ROLE: dict[str, tuple[str, ...]] = {
     Role.FUND: FUND_FIELDS,
-    Role.BENCHMARK: ("name", "symbol", "currency", "hedged", "price_only", "split_adjusted"),
+    Role.BENCHMARK: ("name", "symbol", "currency", "hedged", *DATA_MARKS),
     Role.RATE: ("name", "symbol", "currency"),
     Role.FACTOR: ("name", "symbol", "currency"),
     Role.FX: ("name", "base", "currency"),
 }
 
 
-class SeriesForm(OffersSeries, forms.ModelForm):
+class ChecksMarks(forms.ModelForm):
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_bound:
+            with refusals_on(self):
+                check_marks(self.instance)
+
+
+def fixed_price_field() -> NumberField:
+    return NumberField(required=False, help_text=Series._meta.get_field("fixed_price").help_text)
+
+
+class SeriesForm(OffersSeries, ChecksMarks):
     """Has the fields of its instance's role."""
 
     expense_ratio = PercentField(
@@ -41,6 +58,7 @@ class SeriesForm(OffersSeries, forms.ModelForm):
         required=False,
         help_text="One in its own currency. If empty, the default in your settings.",
     )
+    fixed_price = fixed_price_field()
     shared = forms.BooleanField(
         label="Put it in the shared catalog",
         required=False,
@@ -85,14 +103,14 @@ class SeriesForm(OffersSeries, forms.ModelForm):
             self.instance.owner = None if self.cleaned_data["shared"] else self.user
 
     def details(self) -> list[forms.BoundField]:
-        return [
-            f
-            for f in self
-            if f.widget_type != "checkbox" and f.name not in ("name", "benchmark", "risk_free")
-        ]
+        elsewhere = ("name", "benchmark", "risk_free", *PRICING)
+        return [f for f in self if f.widget_type != "checkbox" and f.name not in elsewhere]
 
     def marks(self) -> list[forms.BoundField]:
         return [field for field in self if field.name in MARKS]
 
     def data_marks(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in ("price_only", "split_adjusted")]
+        return [field for field in self if field.name in DATA_MARKS]
+
+    def pricing(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in PRICING]

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from portfolios.domain import ledger
-from portfolios.forms.numbers import NumberField
+from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.models.transaction_text import ratio_text
 from portfolios.services.typed_numbers import parse_number
 
@@ -20,6 +20,10 @@ class ExactField(NumberField):
 
     def to_python(self, value: Any) -> Decimal | None:
         return self.parse(str(value)) if str(value or "").strip() else None
+
+
+class ExactPercentField(ExactField, PercentField):
+    """Typed and shown as a percentage, cleaned to a Decimal fraction."""
 
 
 class RatioField(ExactField):

@@ -4,7 +4,7 @@ import json
 import re
 from contextlib import suppress
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -17,18 +17,31 @@ from portfolios.domain.ledger import Type
 from portfolios.forms.dates import DayField
 from portfolios.forms.picker import OffersSeries, SeriesField
 from portfolios.forms.refusals import refusals_on
-from portfolios.forms.transaction_fields import RATIO_HELP, ExactField, RatioField
+from portfolios.forms.transaction_fields import (
+    RATIO_HELP,
+    ExactField,
+    ExactPercentField,
+    RatioField,
+)
 from portfolios.models import Fund, Portfolio, Transaction
 from portfolios.models.fields import INVESTABLE, CurrencyField, validate_isin
-from portfolios.models.transaction_text import total_of
+from portfolios.models.transaction_text import price_to_edit, total_of
+from portfolios.models.transactions import FUNDS
 from portfolios.services.errors import BadRows
 from portfolios.services.series import save_series
 from portfolios.services.transactions import add_transactions, update_transaction
 
-TYPES = [(kind.value, Transaction(type=kind).get_type_display()) for kind in Type]
+TYPES = [(kind.value, kind.label) for kind in Type]
 # Not a type that is stored: it stands for a dividend and a buy.
 REINVESTED = "reinvested"
 REINVESTED_FIELDS = (("fund", "units", "price"), ("amount", "fee"))
+# What forms.js calls a field once it knows the type.
+LABELS = {
+    **{kind: {"price": "Cost per unit"} for kind in sorted(ledger.TRANSFERS)},
+    Type.EXCHANGE: {"fund": "Fund given up", "units": "Units given up", "amount": "Cash received"},
+    Type.SPIN_OFF: {"fund": "Parent fund"},
+    Type.CONVERSION: {"amount": "Amount paid", "currency": "Currency paid"},
+}
 _TICKER = re.compile(r"[A-Z0-9][A-Z0-9.^=-]{0,11}")
 
 
@@ -53,6 +66,14 @@ class FundField(SeriesField):
         return fund
 
 
+class Offer(NamedTuple):
+    """To create the fund that was typed into a field."""
+
+    field: str
+    name: str
+    accepted: bool
+
+
 class TransactionForm(OffersSeries, forms.Form):
     """Adds to the ledger, or edits `stored`. The services judge whether the fields fit the type."""
 
@@ -63,11 +84,20 @@ class TransactionForm(OffersSeries, forms.Form):
     price = ExactField(required=False)
     amount = ExactField(required=False)
     ratio = RatioField(required=False, label="Split", help_text=RATIO_HELP)
+    short = forms.BooleanField(required=False, label="Short sale")
+    to_fund = FundField(
+        INVESTABLE, required=False, label="Fund received", placeholder="Name, symbol or ISIN"
+    )
+    to_units = ExactField(required=False, label="Units received")
+    cost_share = ExactPercentField(required=False, label="Share of the cost, %")
+    to_amount = ExactField(required=False, label="Amount received")
+    to_currency = forms.CharField(required=False, label="Currency received")
     fee = ExactField(required=False)
     currency = forms.CharField(required=False)
     note = forms.CharField(required=False)
-    # Holds the name that was offered, so that a tick does not carry over to another typing error.
+    # Each holds the name offered, so that a tick does not carry over to another typing error.
     create_fund = forms.CharField(required=False)
+    create_to_fund = forms.CharField(required=False)
 
     stores = True
 
@@ -76,10 +106,11 @@ class TransactionForm(OffersSeries, forms.Form):
     ) -> None:
         super().__init__(data, within=portfolio, **options)
         self.portfolio, self.stored = portfolio, stored
-        self.new_fund: Fund | None = None
+        self.new_funds: list[Fund] = []
         kinds = list(TYPES)
         if stored:
             self.initial = {name: getattr(stored, name, None) for name in self.fields}
+            self.initial["price"] = price_to_edit(stored)
         else:
             kinds.insert(3, (REINVESTED, "Reinvested dividend"))
         fields: Any = self.fields
@@ -87,23 +118,21 @@ class TransactionForm(OffersSeries, forms.Form):
         fields["type"].widget.attrs["data-takes"] = json.dumps(
             {kind: _fields_of(kind) for kind, _ in kinds}
         )
-        fields["fund"].may_be_new = self.creates_fund
+        fields["type"].widget.attrs["data-labels"] = json.dumps(LABELS)
+        self.offers = [offer for name in FUNDS if (offer := self._offer(name))]
+        for offer in self.offers:
+            fields[offer.field].may_be_new = offer.accepted
         fields["currency"].widget.attrs.update(
             {"autocomplete": "off", "data-default": reverse("ledger-currency", args=[portfolio.pk])}
         )
 
-    @property
-    def unknown_fund(self) -> str:
-        """The name that was typed, if no fund has it and this user may make one for the ledger."""
-        if is_guest(self.user, self.portfolio):
-            return ""
-        field: Any = self.fields["fund"]
-        text = self.data.get("fund", "")
-        return text.strip() if field.is_unknown(text) else ""
-
-    @property
-    def creates_fund(self) -> bool:
-        return bool(self.unknown_fund) and self.data.get("create_fund") == self.unknown_fund
+    def _offer(self, name: str) -> Offer | None:
+        """If no fund has the name that was typed, and this user may make one for the ledger."""
+        field: Any = self.fields[name]
+        text = self.data.get(name, "").strip()
+        if is_guest(self.user, self.portfolio) or not field.is_unknown(text):
+            return None
+        return Offer(name, text, self.data.get(f"create_{name}") == text)
 
     def clean_currency(self) -> str:
         return CurrencyField(blank=True).clean(self.cleaned_data["currency"], None)
@@ -112,15 +141,24 @@ class TransactionForm(OffersSeries, forms.Form):
         """What was stored; or nothing, with the reasons on the form."""
         if not self.is_valid():
             return []
-        values = {name: self.cleaned_data[name] for name in self.fields if name != "create_fund"}
+        values = {k: v for k, v in self.cleaned_data.items() if not k.startswith("create_")}
         with refusals_on(self), transaction.atomic():
-            if (fund := values["fund"]) and not fund.pk:
-                fund.owner_id = self.portfolio.owner_id
-                fund.currency = values["currency"] or self.portfolio.currency
-                save_series(fund)
-                self.new_fund = fund
+            self._create_funds(values)
             return self._edit(self.stored, values) if self.stored else self._add(values)
         return []
+
+    def _create_funds(self, values: dict[str, Any]) -> None:
+        first = values["fund"]
+        currency = values["currency"] or (first if first and first.pk else self.portfolio).currency
+        for name in FUNDS:
+            if not (fund := values[name]) or fund.pk:
+                continue
+            if self.new_funds and fund.name.casefold() == first.name.casefold():
+                values[name] = first  # to be refused as the same fund, and not made twice
+                continue
+            fund.owner_id, fund.currency = self.portfolio.owner_id, currency
+            save_series(fund)
+            self.new_funds.append(fund)
 
     def _edit(self, stored: Transaction, values: dict[str, Any]) -> list[Transaction]:
         changed = copy(stored)

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 from portfolios.access import Access, find_portfolio, nameable_series, signed_in
 from portfolios.domain.currencies import major_unit
 from portfolios.forms.picker import offered_series
-from portfolios.forms.portfolios import LedgerForm, PortfolioEditor
+from portfolios.forms.portfolios import GroupForm, LedgerForm, PortfolioEditor
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Holding, Portfolio
 from portfolios.models.fields import INVESTABLE
@@ -19,9 +19,10 @@ from portfolios.views.portfolio_frame import frame_of
 def portfolio_new(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     portfolio = Portfolio(owner=user, currency=major_unit(user.currency))
-    if request.POST.get("kind", request.GET.get("kind")) == Portfolio.Kind.LEDGER:
-        portfolio.kind = Portfolio.Kind.LEDGER
-        return _edit_ledger(request, portfolio)
+    kind = request.POST.get("kind", request.GET.get("kind", ""))
+    if kind in (Portfolio.Kind.LEDGER, Portfolio.Kind.GROUP):
+        portfolio.kind = kind
+        return _edit_settings(request, portfolio)
     holdings = []
     if request.method != "POST" and (wanted := request.GET.get("fund")):
         found = offered_series(user, INVESTABLE).find(f"#{wanted}")
@@ -41,8 +42,8 @@ def portfolio_weights(request: HttpRequest, pk: int) -> HttpResponse:
 
 def portfolio_edit(request: HttpRequest, pk: int) -> HttpResponse:
     portfolio = find_portfolio(signed_in(request), pk, Access.EDITOR)
-    if portfolio.is_ledger:
-        return _edit_ledger(request, portfolio)
+    if portfolio.has_money:
+        return _edit_settings(request, portfolio)
     return _edit(request, portfolio, list(portfolio.holdings.select_related("fund")))
 
 
@@ -67,15 +68,17 @@ def _edit(request: HttpRequest, portfolio: Portfolio, holdings: list[Holding]) -
     return render(request, "portfolios/portfolio_form.html", context)
 
 
-def _edit_ledger(request: HttpRequest, portfolio: Portfolio) -> HttpResponse:
+def _edit_settings(request: HttpRequest, portfolio: Portfolio) -> HttpResponse:
     new = not portfolio.pk
     data = request.POST if request.method == "POST" else None
-    form = LedgerForm(data, instance=portfolio, user=signed_in(request), within=portfolio)
+    form_class = GroupForm if portfolio.is_group else LedgerForm
+    form = form_class(data, instance=portfolio, user=signed_in(request), within=portfolio)
     if form.is_valid():
         with refusals_on(form):
-            save_portfolio(portfolio)
+            save_portfolio(portfolio, members=form.cleaned_data.get("members"))
             messages.success(request, f"{'Created' if new else 'Saved'} {portfolio.name}.")
-            return redirect("transactions", portfolio.pk) if new else redirect(portfolio)
+            empty = new and portfolio.is_ledger
+            return redirect("transactions", portfolio.pk) if empty else redirect(portfolio)
     return render(request, "portfolios/portfolio_form.html", {"form": form, "portfolio": portfolio})
 
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from portfolios.access import require_edit, signed_in, visible_portfolios, visible_series
 from portfolios.forms.refusals import refusals_on
 from portfolios.forms.series import SeriesForm
-from portfolios.models import Portfolio, Role, Series
+from portfolios.models import Portfolio, Role, Series, Transaction
 from portfolios.models.series import USUAL_CATEGORIES
 from portfolios.services.series import delete_series, save_series
 from portfolios.views.market_data import MEANINGS
@@ -64,7 +64,7 @@ def series_delete(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, f"Deleted {series.name}.")
             return redirect(_list_of(series))
-    traded = Q(pk__in=series.transactions.values("portfolio"))
+    traded = Q(pk__in=Transaction.objects.naming([series]).values("portfolio"))
     uses = traded | Q(holdings__fund=series) | Q(benchmark=series) | Q(risk_free=series)
     context = {
         "series": series,

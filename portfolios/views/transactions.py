@@ -14,13 +14,25 @@ from django.views.decorators.http import require_safe
 
 from portfolios.access import Access, find_portfolio, signed_in
 from portfolios.domain.display import counted
+from portfolios.domain.ledger import TRANSFERS
 from portfolios.forms.picker import offered_series
+from portfolios.forms.stray_dates import warn_of_stray_date
 from portfolios.forms.transaction_filter import TransactionFilter
 from portfolios.forms.transactions import TYPES, TransactionForm
 from portfolios.models import Portfolio, Series, Transaction
 from portfolios.models.fields import INVESTABLE, as_id
-from portfolios.models.transaction_text import describe, exact_text, ratio_text, total_of
-from portfolios.services.transactions import delete_transactions
+from portfolios.models.transaction_text import (
+    describe,
+    exact_text,
+    price_text,
+    quantity_text,
+    ratio_text,
+    share_text,
+    total_of,
+    type_text,
+)
+from portfolios.models.transactions import FUNDS
+from portfolios.services.transactions import date_doubts, delete_transactions
 from portfolios.views.portfolio_frame import frame_of
 
 PAGE_SIZE = 50
@@ -44,6 +56,8 @@ def transactions(request: HttpRequest, pk: int) -> HttpResponse:
         _announce(request, "Added", added, form)
         query = request.GET.copy()
         query["entry_date"], query["entry_type"] = str(added[0].date), form.cleaned_data["type"]
+        if date_doubts(portfolio, [added[0].date]):
+            query["entry_date"] = ""  # or the next entry would repeat the slip
         return redirect(reverse("transactions", args=[pk], query=query))
     form.fields["date"].widget.attrs["autofocus"] = data is None and "entry_date" in request.GET
     context = frame_of(signed_in(request), portfolio) | {"form": form}
@@ -56,7 +70,7 @@ def _list(request: HttpRequest, portfolio: Portfolio) -> dict[str, Any]:
     finder = TransactionFilter(asked, portfolio.transactions.all())
     _dress(finder.form, portfolio)
     found = finder.qs if finder.is_valid() else finder.qs.none()
-    page = Paginator(found.select_related("fund"), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(found.select_related(*FUNDS), PAGE_SIZE).get_page(request.GET.get("page"))
     return {
         "filters": finder.form,
         "filtered_by": asked.urlencode(),
@@ -68,7 +82,7 @@ def _list(request: HttpRequest, portfolio: Portfolio) -> dict[str, Any]:
 
 def _dress(form: forms.Form, portfolio: Portfolio) -> None:
     """Make the API's filters a form for people."""
-    funds = Series.objects.filter(pk__in=portfolio.transactions.values("fund"))
+    funds = Series.objects.filter(Transaction.objects.behind(portfolio).funds_named())
     choices = {"type": TYPES, "fund": list(funds.values_list("pk", "name"))}
     form.auto_id = "find_%s"  # the form for entry has a type and a fund too
     for name, label in FILTERS.items():
@@ -81,7 +95,12 @@ def _row(one: Transaction) -> dict[str, Any]:
     return {
         "transaction": one,
         "units": ratio_text(one.ratio) if one.ratio else exact_text(one.units),
-        "price": exact_text(one.price, 2),
+        "type": type_text(one),
+        "price": price_text(one),
+        "at_cost": one.type in TRANSFERS,
+        "received": quantity_text(one.to_fund, one.to_units) if one.to_fund else "",
+        "share": share_text(one),
+        "converted": exact_text(one.to_amount, 2),
         "fee": exact_text(one.fee or None, 2),
         "total": total_of(one),
         "description": describe(one),
@@ -92,7 +111,10 @@ def _announce(
     request: HttpRequest, verb: str, stored: list[Transaction], form: TransactionForm
 ) -> None:
     messages.success(request, f"{verb}: {'; '.join(map(describe, stored))}.")
-    if fund := form.new_fund:
+    for one in stored:
+        edit = reverse("transaction-edit", args=[one.portfolio_id, one.pk])
+        warn_of_stray_date(request, one, edit)
+    for fund in form.new_funds:
         messages.info(
             request,
             f"Created the private fund {fund.name}, in {fund.currency}. "
@@ -136,7 +158,7 @@ def transactions_delete(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(back)
     context = {
         "portfolio": portfolio,
-        "lines": [describe(one) for one in doomed.select_related("fund")],
+        "lines": [describe(one) for one in doomed.select_related(*FUNDS)],
         "refusals": refusals,
         "back": back,
     }
@@ -146,8 +168,11 @@ def transactions_delete(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def ledger_currency(request: HttpRequest, pk: int) -> JsonResponse:
-    """For forms.js: the currency of an entry that names this `fund` and no currency."""
+    """For forms.js: the currency of an entry that names only this `fund`, and how it is quoted."""
     portfolio = _ledger(request, pk)
     lookup = offered_series(signed_in(request), INVESTABLE, portfolio)
     found = lookup.find(request.GET.get("fund", ""))
-    return JsonResponse({"currency": (found[0] if len(found) == 1 else portfolio).currency})
+    fund = found[0] if len(found) == 1 else None
+    return JsonResponse(
+        {"currency": (fund or portfolio).currency, "per_100": bool(fund and fund.per_100)}
+    )

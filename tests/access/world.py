@@ -12,7 +12,14 @@ from portfolios.access import Access
 from portfolios.models import Benchmark, ExchangeRate, Factor, Feed, Job, RiskFreeRate, Upload
 from portfolios.services.sharing import create_link, share_portfolio
 from portfolios.services.tokens import create_token
-from tests.factories import make_ledger, make_portfolio, make_series, make_user, random_returns
+from tests.factories import (
+    make_group,
+    make_ledger,
+    make_portfolio,
+    make_series,
+    make_user,
+    random_returns,
+)
 
 SECRET = "Hush"
 
@@ -40,6 +47,7 @@ def private_world(owner):
         ),
         "portfolio": portfolio,
         "ledger": ledger,
+        "group": make_group(owner, [ledger], f"{SECRET} group"),
         "transaction": ledger.transactions.get(),
         "token": create_token(owner, SECRET)[0],
         "upload": Upload.objects.create(
@@ -73,6 +81,7 @@ def lent_world(owner, guest, access):
     portfolio = make_portfolio(owner, [(fund, 0.5), (catalog, 0.5)], "Lent mix", **yardsticks)
     purchase = ("2015-01-31", "buy", fund, {"units": 10, "price": round(prices[0], 2)})
     ledger = make_ledger(owner, purchase, name="Lent ledger", **yardsticks)
+    make_group(owner, [ledger], f"{SECRET} group of the lent ledger")
     share_portfolio(ledger, guest.username, access)
     things = {
         "fund": fund,

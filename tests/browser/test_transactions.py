@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from portfolios.models import Transaction
-from tests.factories import make_series
+from tests.factories import make_ledger, make_series
 
 
 def test_quick_entry_shows_what_the_type_takes(signed_in_page, user):
@@ -28,3 +28,27 @@ def test_quick_entry_shows_what_the_type_takes(signed_in_page, user):
     page.get_by_role("button", name="Delete selected").click()
     page.get_by_role("button", name="Delete", exact=True).click()
     page.get_by_text("No transactions yet").wait_for()
+
+
+def test_the_form_follows_an_event_and_a_bond(signed_in_page, user):
+    page = signed_in_page
+    make_series(user, "Gilt", per_100=True)
+    page.goto(f"/portfolios/{make_ledger(user).pk}/transactions/")
+    expect(page.locator("#id_to_fund")).to_be_hidden()
+    page.fill("#id_fund", "Gilt")
+    page.fill("#id_units", "1000")
+    page.get_by_label("Price per 100").fill("98.5")
+    page.keyboard.press("Enter")
+    page.get_by_role("cell", name="985.00 USD").wait_for()
+
+    page.select_option("#id_type", "sell")
+    page.get_by_label("Short sale").check()
+    page.select_option("#id_type", "exchange")
+    page.get_by_label("Fund given up").fill("Gilt")
+    page.get_by_label("Fund received").fill("NEWCO")
+    page.fill("#id_units", "1000")
+    page.get_by_label("Units received").fill("20")
+    page.keyboard.press("Enter")
+    page.get_by_label("Create “NEWCO”").check()
+    page.get_by_role("button", name="Add", exact=True).click()
+    page.get_by_text("Received 20 units of NEWCO").wait_for()

@@ -96,32 +96,46 @@
   const { fund, currency } = form.elements;
   const takes = JSON.parse(type.dataset.takes);
   const names = new Set(Object.values(takes).flat(2));
-  const labels = new Map([...names].map((name) => [name, form.elements[name].labels[0].textContent]));
+  const labels = new Map([...names, "currency"].map((name) => [name, form.elements[name].labels[0].textContent]));
+  const ownLabels = JSON.parse(type.dataset.labels);
   let latest = 0;
+  let bond = false;
 
   function show(input, shown) {
     // A disabled field is not sent, so what was typed for another type does no harm.
     input.disabled = input.closest(".field").hidden = !shown;
   }
 
+  function unitOf(input) {
+    const typed = input.value.trim();
+    const code = typed === "GBp" ? "GBX" : typed.toUpperCase() || input.placeholder;
+    return code === "GBX" ? "pence (GBX)" : code;
+  }
+
+  function labelOf(name) {
+    const own = ownLabels[type.value]?.[name];
+    if (bond && name === "units") return "Face value";
+    if (bond && name === "price") return `${own ? "Cost" : "Price"} per 100`;
+    const paidIn = { price: currency, amount: currency, fee: currency, to_amount: form.elements.to_currency }[name];
+    return [own ?? labels.get(name), paidIn && unitOf(paidIn)].filter(Boolean).join(", ");
+  }
+
   function showFields() {
     const [needed, optional] = takes[type.value];
-    const typed = currency.value.trim();
-    const code = typed === "GBp" ? "GBX" : typed.toUpperCase() || currency.placeholder;
-    const unit = code === "GBX" ? "pence (GBX)" : code;
     for (const name of names) {
       const input = form.elements[name];
-      const money = unit && ["price", "amount", "fee"].includes(name);
       show(input, needed.includes(name) || optional.includes(name));
-      input.labels[0].textContent = labels.get(name) + (money ? `, ${unit}` : "");
-      if (input !== fund) input.placeholder = optional.includes(name) ? "optional" : "";
+      if (!input.dataset.picker) input.placeholder = optional.includes(name) ? "optional" : "";
     }
+    for (const name of labels.keys()) form.elements[name].labels[0].textContent = labelOf(name);
     show(currency, type.value !== "split");
     for (const hint of form.querySelectorAll("[data-for]")) {
-      hint.hidden = !hint.dataset.for.split(" ").includes(type.value);
+      hint.hidden = !hint.dataset.for.split(" ").includes(type.value) || ("bonds" in hint.dataset && !bond);
     }
-    const offer = form.querySelector("[data-new-fund]");
-    if (offer) offer.hidden = fund.disabled || fund.value.trim() !== form.elements.create_fund.value;
+    for (const offer of form.querySelectorAll("[data-new-fund]")) {
+      const input = form.elements[offer.dataset.newFund];
+      offer.hidden = input.disabled || input.value.trim() !== offer.querySelector("input").value;
+    }
   }
 
   async function findCurrency() {
@@ -130,10 +144,12 @@
     address.searchParams.set("fund", fund.disabled ? "" : fund.value);
     // No currency is better than the previous fund's.
     currency.placeholder = "";
+    bond = false;
     showFields();
     const found = await fetch(address).then((reply) => reply.json()).catch(() => ({}));
     if (request !== latest) return;
     currency.placeholder = found.currency ?? "";
+    bond = Boolean(found.per_100);
     showFields();
   }
 
@@ -145,6 +161,8 @@
   type.addEventListener("change", refresh);
   fund.addEventListener("change", refresh);
   currency.addEventListener("input", showFields);
+  form.elements.to_currency.addEventListener("input", showFields);
+  form.elements.to_fund.addEventListener("change", showFields);
   refresh();
 })();
 
