@@ -11,7 +11,7 @@ from analytics.reports.history import history
 from analytics.reports.performance import performance
 from portfolios.demo.catalog import add_demo, simulated_name
 from portfolios.demo.simulation import RECIPES, Market
-from portfolios.models import Fund, Series, SiteDefaults
+from portfolios.models import Fund, Series, SiteDefaults, Transaction
 from tests.access.routes import REPORTS
 
 
@@ -27,7 +27,7 @@ def test_the_demo(user, api, pages):
     assert {one.last_date.replace(day=1) for one in Series.objects.all()} == {
         last_month.replace(day=1)
     }
-    ledger = study_of(user, user.portfolios.get(kind="ledger"), Options())
+    ledger = study_of(user, user.portfolios.get(name=simulated_name("Savings plan")), Options())
     assert performance(ledger).alpha_in_money > 0
     assert [note.code for note in analysis(ledger).notes] == ["simulated"]
     assert SiteDefaults.current().benchmark is None
@@ -53,6 +53,19 @@ def test_the_demo(user, api, pages):
         else:
             assert abs(found.beta - recipe.beta) < 4 * found.beta_se, recipe.name
             assert abs(found.alpha - recipe.alpha) < 4 * found.alpha_se, recipe.name
+
+
+def test_the_demos_accounts_raise_no_warning_and_add_up(user, api):
+    add_demo(user)
+    group = user.portfolios.get(kind="group")
+    found = [
+        api.get(f"/api/v1/portfolios/{one.pk}/performance/").json()
+        for one in (*group.members.all(), group)
+    ]
+    assert [[note["code"] for note in one["notes"]] for one in found] == [["simulated"]] * 3
+    assert float(found[0]["value"]) + float(found[1]["value"]) == approx(float(found[2]["value"]))
+    sent, arrived = Transaction.objects.filter(type__startswith="transfer").order_by("date")
+    assert (arrived.units, (arrived.date - sent.date).days) == (sent.units, 3)
 
 
 def test_a_later_month_extends_the_simulation_and_changes_nothing():

@@ -5,14 +5,25 @@ from datetime import date
 from django.db import transaction
 from django.utils import timezone
 
+from portfolios.demo.brokerage import brokerage
 from portfolios.demo.factors import add_demo_factors
-from portfolios.demo.ledger import SAVINGS, account_fees, savings_plan
+from portfolios.demo.ledger import MOVE, MOVED, SAVINGS, account_fees, savings_plan
 from portfolios.demo.review import add_review_demo
 from portfolios.demo.simulation import INDEXES, RECIPES, Market, benchmark_category
 from portfolios.demo.sizes import add_demo_sizes, add_demo_tax_rates
+from portfolios.domain.ledger import Type
 from portfolios.domain.periods import Floats, Frequency, Kind
 from portfolios.domain.rows import Rows
-from portfolios.models import Benchmark, Fund, Holding, Portfolio, RiskFreeRate, Series, User
+from portfolios.models import (
+    Benchmark,
+    Fund,
+    Holding,
+    Portfolio,
+    RiskFreeRate,
+    Series,
+    Transaction,
+    User,
+)
 from portfolios.services.observations import store_observations, stored_rows
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.series import save_series
@@ -42,6 +53,7 @@ PORTFOLIOS: dict[str, tuple[str, list[tuple[str, float, date | None]]]] = {
         ],
     ),
 }
+PLAN, BROKERAGE, GROUP = "Savings plan", "Brokerage account", "Both accounts"
 TARGETS = {"Balanced 60/40": 0.6}
 
 
@@ -87,11 +99,23 @@ def add_demo(owner: User) -> None:
         if portfolio := new_portfolio(name, rebalance=rebalance, target_beta=TARGETS.get(name)):
             holdings = [Holding(fund=funds[f], weight=w, since=since) for f, w, since in weights]
             save_portfolio(portfolio, holdings)
-    if ledger := new_portfolio("Savings plan", kind=Portfolio.Kind.LEDGER):
+    if ledger := new_portfolio(PLAN, kind=Portfolio.Kind.LEDGER):
         entries = list(account_fees(market.dates[-1].item()))
         for name, monthly in SAVINGS.items():
-            entries += savings_plan(funds[name], stored_rows(funds[name]), monthly)
+            entries += savings_plan(
+                funds[name], stored_rows(funds[name]), monthly, moves=name == MOVED
+            )
         add_transactions(save_portfolio(ledger), sorted(entries, key=lambda one: one.date))
+    names = [simulated_name(name) for name in (PLAN, BROKERAGE)]
+    accounts = owner.portfolios.filter(kind=Portfolio.Kind.LEDGER, name__in=names)
+    if ledger := new_portfolio(BROKERAGE, kind=Portfolio.Kind.LEDGER, track_cash=True):
+        # A savings plan that is stored already stays as it is, with or without its transfer.
+        sent = Transaction.objects.filter(
+            portfolio__in=accounts, type=Type.TRANSFER_OUT, fund=funds[MOVED], date=MOVE
+        )
+        add_transactions(save_portfolio(ledger), brokerage(funds, sent.first()))
+    if group := new_portfolio(GROUP, kind=Portfolio.Kind.GROUP):
+        save_portfolio(group, members=list(accounts))
     add_demo_factors(market)
     add_demo_sizes()
     add_demo_tax_rates(owner)
