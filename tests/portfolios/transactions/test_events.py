@@ -143,7 +143,7 @@ def test_the_received_fund_is_created_only_when_asked(page, user):
     [("98.5", "0.985", "98.50%"), ("0.02", "0.02", "2.00%"), ("400", "4", "400.00%")],
 )
 def test_a_bond_shows_its_quote_and_saving_keeps_its_price(
-    pages, page, desk, user, typed, stored, shown
+    api, route, pages, page, desk, user, typed, stored, shown
 ):
     bond = make_series(user, "Gilt", per_100=True)
     after = pages.get(enter(page, "buy", fund="Gilt", units="10000", price=typed).url)
@@ -153,6 +153,7 @@ def test_a_bond_shows_its_quote_and_saving_keeps_its_price(
     assert values(editing(pages, one))["price"] == typed
     assert values(desk.get(url("transaction_change", one.pk)))["price"] == typed
     submit(editing(pages, one))
+    assert api.patch(f"{route}{one.pk}/", {"note": "x"}).json()["price"] == stored
     assert bond.transactions.get().price == Decimal(stored)
 
 
