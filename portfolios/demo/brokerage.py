@@ -40,19 +40,21 @@ def brokerage(funds: dict[str, Series], sent: Transaction | None) -> list[Transa
                 date=OPENED, type=Type.BUY, fund=funds[name], units=units[name], price=price, fee=5
             )
         )
-    worth = units[GIVEN_UP] * _close(funds[GIVEN_UP], SWITCHED)
+    given = units[GIVEN_UP] // 2
+    worth = given * _close(funds[GIVEN_UP], SWITCHED)
     received = (worth / _close(funds[KEPT], SWITCHED)).quantize(UNIT_STEP)
     entries += [
         Transaction(
             date=SWITCHED,
             type=Type.EXCHANGE,
             fund=funds[GIVEN_UP],
-            units=units[GIVEN_UP],
+            units=given,
             to_fund=funds[KEPT],
             to_units=received,
             note="Fund conversion",
         ),
         *_payouts(funds[GIVEN_UP], units[GIVEN_UP], OPENED, SWITCHED),
+        *_payouts(funds[GIVEN_UP], units[GIVEN_UP] - given, SWITCHED),
         *_payouts(funds[KEPT], units[KEPT], OPENED, SWITCHED),
         *_payouts(funds[KEPT], units[KEPT] + received, SWITCHED),
     ]
