@@ -31,7 +31,7 @@ def test_the_demo_shows_every_part(api, pages, user):
     assert reply["evidence"] == "falls"
     assert reply["decay_ci"][0] < DECAY < reply["decay_ci"][1]
     assert "Each doubling of assets" in pages.get(f"/funds/{crowded.pk}/costs/").text
-    ledger = user.portfolios.get(kind="ledger")
+    ledger = user.portfolios.get(name="Savings plan (simulated)")
     page = pages.get(f"/portfolios/{ledger.pk}/costs/").text
     assert "Against a benchmark taxed alike" in page
     assert "over 10 years" in page
