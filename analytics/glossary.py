@@ -27,5 +27,6 @@ GLOSSARY = {
     "gain": "Value, plus what you took out, less what you put in.",
     "twr": "How the investments did, whenever you added or took out money.",
     "irr": "How your money did, timing included, per year.",
+    "period_irr": "How your money did, timing included, over the whole time.",
     "alpha_in_money": "What you have beyond a mix of benchmark and cash with the same beta.",
 }

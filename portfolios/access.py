@@ -111,13 +111,10 @@ def usable_members(owner_id: int) -> QuerySet[Portfolio]:
     return Portfolio.objects.filter(owner=owner_id, kind=Portfolio.Kind.LEDGER)
 
 
-def require_same_makeup(
-    portfolio: Portfolio, kind: str | None, members: Iterable[int] | None
-) -> None:
-    """For what a guest sends. With either, an editor could open the owner's other ledgers."""
-    held = portfolio.members.values_list("pk", flat=True)
-    if kind not in (None, portfolio.kind) or (members is not None and set(members) != set(held)):
-        raise PermissionDenied("Only the owner of this portfolio can change its kind or members.")
+def require_same_members(portfolio: Portfolio, members: Iterable[int] | None) -> None:
+    """For what a guest sends. Otherwise an editor could open the owner's other ledgers."""
+    if members is not None and set(members) != set(portfolio.members.values_list("pk", flat=True)):
+        raise PermissionDenied("Only the owner of this portfolio can change its members.")
 
 
 def series_used_by(portfolio: Portfolio) -> SeriesQuerySet[Any]:

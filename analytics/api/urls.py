@@ -21,7 +21,7 @@ REPORTS = [
         "performance",
         "A ledger's value, gain, returns and positions",
         performance,
-        tables=("positions", SUMMARY),
+        tables=("positions", SUMMARY, "accounts"),
         subjects=("portfolio",),
         key=money_key,
     ),

@@ -20,6 +20,7 @@ register = template.Library()
 # Notes that tell how a result was made, rather than warn against it.
 FOOTNOTES = UNDEFINED_CODES | {"converted", "simulated", "partial_period", "limited_by_holding"}
 FOOTNOTES |= {"benchmark_interpolated", "survivorship"}
+FOOTNOTES |= {"short_period", "carried_over", "quoted_per_100"}
 
 
 @register.simple_tag
@@ -59,6 +60,11 @@ def explain(term: str) -> str:
 @register.filter
 def warnings(notes: Iterable[Note]) -> list[Note]:
     return [note for note in notes if note.code not in FOOTNOTES]
+
+
+@register.filter
+def has_note(notes: Iterable[Note], code: str) -> bool:
+    return any(note.code == code for note in notes)
 
 
 @register.filter

@@ -58,7 +58,7 @@ class LinkPage(ReportPage):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         link = use_link(kwargs["secret"])
-        if link is None or (self.needs_ledger and not link.portfolio.is_ledger):
+        if link is None or (self.needs_ledger and not link.portfolio.has_money):
             return render(request, "analytics/link_gone.html", ANONYMOUS, status=404)
         self.link = link
         frame = {"link": link, "secret": kwargs["secret"], "guest": True, **ANONYMOUS}

@@ -16,6 +16,9 @@ class ValuePage(ReportPage):
             "report": report,
             "held": [one for one in report.positions if one.units],
             "closed": [one for one in report.positions if not one.units],
-            "without_prices": {one.pk for one in study.members if one.kind != "price"},
+            "without_prices": {
+                one.pk for one in study.members if one.kind != "price" and not one.fixed_price
+            },
+            "cost_method": None if report.accounts else getattr(study.subject, "cost_method", None),
             "value_chart": value_chart(value_history(study).points),
         }

@@ -13,7 +13,7 @@ from portfolios.access import (
     find_portfolio,
     is_guest,
     owned_portfolios,
-    require_same_makeup,
+    require_same_members,
     signed_in,
     visible_portfolios,
 )
@@ -140,7 +140,7 @@ class PortfolioSerializer(serializers.ModelSerializer):
         user = signed_in(self.context["request"])
         rows, ids, members = values.pop("holdings", None), values.pop("members", None), None
         if is_guest(user, portfolio):
-            require_same_makeup(portfolio, values.pop("kind", None), ids)
+            require_same_members(portfolio, ids)
         elif ids is not None:
             members = [one for one in owned_portfolios(user) if one.pk in ids]
             if len(members) < len(ids):

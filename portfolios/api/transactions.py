@@ -25,7 +25,6 @@ from portfolios.api.transaction_shapes import TransactionSerializer
 from portfolios.exports.ledgers import ledger_table
 from portfolios.forms.transaction_filter import TransactionFilter
 from portfolios.models import Portfolio, Transaction
-from portfolios.models.transaction_text import price_to_edit
 from portfolios.models.transactions import BLANKS
 from portfolios.services.errors import BadRows
 from portfolios.services.transactions import (
@@ -156,9 +155,6 @@ class TransactionView(LedgerView):
             lock_ledger(portfolio)
             one = get_object_or_404(portfolio.transactions, pk=transaction_id)
             given.is_valid(raise_exception=True)
-            if given.validated_data.get("fund", one.fund) == one.fund:
-                # A bond's stored price above 3 would be taken for a quote, and divided again.
-                one.price = price_to_edit(one)
             for name, value in (({} if partial else CLEARED) | given.validated_data).items():
                 setattr(one, name, value)
             update_transaction(one)

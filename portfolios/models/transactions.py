@@ -25,6 +25,10 @@ FUNDS = ("fund", "to_fund")
 BLANKS: dict[str, Any] = {**dict.fromkeys((*FUNDS, *NUMBERS)), "to_currency": "", "short": False}
 # No bond costs this many times its face value, so a higher price is a quote for 100.
 DEAREST_BOND = 3
+TOO_DEAR = (
+    f"A quote per 100 can be up to {100 * DEAREST_BOND}. For a dearer bond, take that mark off the "
+    "fund, and give the price for 1 of face value."
+)
 EARLIEST = date(1900, 1, 1)
 LARGEST = Decimal("1e15")
 
@@ -222,6 +226,9 @@ class Transaction(models.Model):
                 faults[name] = "This is too large, or no number."
                 continue
             if name == "price" and number > DEAREST_BOND and self.fund and self.fund.per_100:
+                if number > 100 * DEAREST_BOND:
+                    faults[name] = TOO_DEAR
+                    continue
                 number /= 100
             number = ledger.rounded(number)
             # Forms and files often hold a zero for a field that is not in use.

@@ -58,7 +58,7 @@ def test_a_link_to_a_group_leads_to_no_member(lent, group):
 
 
 def test_an_editor_changes_neither_members_nor_kind(user, staff, world, lent, group):
-    empty = make_group(user, [], name="Empty")
+    empty = make_ledger(user, name="Empty")
     for one in (group, empty):
         share_portfolio(one, staff.username, Access.EDITOR)
     api, pages = api_client(staff), browser_of(staff)
@@ -69,7 +69,9 @@ def test_an_editor_changes_neither_members_nor_kind(user, staff, world, lent, gr
         for ids in tries
         for send in (api.put, api.patch)
     ]
-    replies.append(api.patch(reverse("api-portfolio-detail", args=[empty.pk]), {"kind": "ledger"}))
+    becoming = {"kind": "group", "members": [world.ledger]}
+    replies.append(api.patch(reverse("api-portfolio-detail", args=[empty.pk]), becoming))
+    assert api.patch(address, {"kind": "ledger"}).status_code == 400
     assert {(reply.status_code, reply.content) for reply in replies} == {(403, replies[0].content)}
     assert api.put(address, api.get(address).json() | {"name": "Ours"}).status_code == 200
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from portfolios.moved import MOVED
-from tests.compatibility.corrections import CORRECTED
 from tests.compatibility.site import on_site, read
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("releases/*/expected.json"))
@@ -46,7 +45,11 @@ def about(value):
 
 
 def corrected(release):
-    return {one.where: about(one.right) for one in CORRECTED.get(release.name, ())}
+    """What it got wrong. Each correction has its `reason`, and by place the `right` values."""
+    file = release / "corrections.json"
+    listed = json.loads(file.read_text()) if file.exists() else []
+    assert all(one["reason"] for one in listed)
+    return {place: about(value) for one in listed for place, value in one["right"].items()}
 
 
 def changes(release, data_dir, **how):

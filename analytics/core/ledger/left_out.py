@@ -25,6 +25,7 @@ NEGLIGIBLE = 1e-4
 DEVIATIONS, AT_LEAST = 3, 0.02
 # With more than this share of its periods estimated, an assessment is provisional.
 MOST_ESTIMATED = 0.2
+LAST_PERIODS = 4
 
 
 class _Expected:
@@ -84,9 +85,10 @@ def made_whole(
     *,
     factors: bool = False,
 ) -> Track:
-    """Whole periods of a stretch come back as predicted, with the surprise in the last of them.
+    """Whole periods of a stretch come back as predicted, with the surprise in one of the last.
 
-    The surprise of a stretch without a whole period goes to the nearest period that was measured.
+    That is the most ordinary of them, as nothing says that the market caused it. The surprise of
+    a stretch without a whole period goes to the nearest period that was measured.
     """
     if not isinstance(track, LedgerTrack) or (left := track.left_out) is None:
         return track
@@ -127,7 +129,9 @@ def made_whole(
         weighted += [(step, at, returns[step]) for step in steps]
         opening += [(step, at, 1.0) for step in steps]
         away = np.maximum(left.opened[at] - ends, ends - left.closed[at] - 1)
-        step = steps[-1] if steps.size else np.searchsorted(dates, ends[away.argmin()]) - 1
+        step = np.searchsorted(dates, ends[away.argmin()]) - 1
+        if (last := steps[-LAST_PERIODS:]).size:
+            step = last[np.abs(returns[last] - np.nanmean(expected.returns)).argmin()]
         factor = (1 + returns[step]) / (1 + predicted)
         earned.append((step, at, factor))
         weighted.append((step, at, -factor * predicted))

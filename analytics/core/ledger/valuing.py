@@ -114,6 +114,9 @@ class Valuation:
     def _price_child(self, entry: Entry, held: Decimal, fell: int) -> None:
         """By what its parent lost, or else by its share of the cost."""
         parent, received = self._prices[entry.fund], self.receipts[entry.id]
+        if share := float(entry.cost_share or 0) % 1:  # it may have been booked after the fall
+            size = parent.on(fell)[0] * share / (1 - share)
+            fell = parent.day_of_fall(size, fell, SAME_SPLIT_WITHIN) or fell
         before, age = parent.worth(held, fell - 1), parent.on(fell)[1]
         if entry.cost_share is not None:
             worth = before * entry.cost_share

@@ -19,7 +19,9 @@ FREE_OF_MONEY = UNDEFINED_CODES | {
     *("weeks_into_months", "weeks_differ", "rebalanced_less_often", "limited_by_holding"),
     *("holding_gap", "ledger_empty", "missing_prices", "stale_price", "no_price", "no_irr"),
     *("stale_exchange_rate", "income_missing", "split_mismatch", "transfer_price"),
-    "costs_exceed_value",
+    *("costs_exceed_value", "no_equity", "short_period", "stray_date", "quoted_per_100"),
+    *("transfer_at_cost", "spin_off_not_held"),
+    *("carried_over", "not_carried_over", "estimated_periods"),
     *("no_benchmark", "no_holdings", "no_transactions", "no_data", "data_changed"),
     *("no_common_period", "too_few_observations", "frequency_too_fine", "missing_exchange_rate"),
 }
@@ -47,6 +49,7 @@ class Returns:
     irr: float | None
     weights: list[tuple[str, float | None]]
     notes: list[Note]
+    period_irr: float | None = None
 
 
 def _words(code: str, message: str) -> str:
@@ -73,6 +76,7 @@ def returns_of(report: Performance) -> Returns:
         twr=report.twr,
         annual_twr=report.annual_twr,
         irr=report.irr,
+        period_irr=report.period_irr,
         weights=weights,
         notes=notes_without_money(one for one in report.notes if one.code not in COMPARISON_CODES),
     )

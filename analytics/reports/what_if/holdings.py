@@ -51,7 +51,7 @@ def _ledger_stakes(study: Study) -> Stakes:
     # The period chosen is for measuring the funds. Trades start from what is held today.
     money = performance(study.but(options=Options()))
     measurable = {one.pk for one in study.members if one.count}
-    held = [one for one in money.positions if one.units]
+    held = [one for one in money.positions if one.units > 0]
     values = {one.fund: one.value for one in held if one.value and one.fund in measurable}
     if not values:
         detail = f"{money.name} holds no fund that has prices, so there is nothing to reweigh."
@@ -61,7 +61,11 @@ def _ledger_stakes(study: Study) -> Stakes:
     if unknown := [one.name for one in held if one.fund not in values]:
         message = f"Left out of the weights and the figures, for lack of data: {listed(unknown)}."
         notes.append(Note("holding_left_out", message))
-    if money.cash and money.cash >= CENT:
+    shorts = [one.name for one in money.positions if one.units < 0]
+    if owed := shorts + ["the loan"] * bool(money.cash and money.cash <= -CENT):
+        message = f"Left out of the weights and the figures, with their risk: {listed(owed)}."
+        notes.append(Note("borrowing_left_out", message))
+    elif money.cash and money.cash >= CENT:
         message = (
             f"Cash of {number(money.cash)} {money.currency} stays as it is, outside the weights. "
             "Counting it, beta and alpha are about "

@@ -140,7 +140,7 @@ def test_the_received_fund_is_created_only_when_asked(page, user):
 
 @pytest.mark.parametrize(
     ("typed", "stored", "shown"),
-    [("98.5", "0.985", "98.50%"), ("0.02", "0.02", "2.00%"), ("400", "4", "400.00%")],
+    [("98.5", "0.985", "98.50%"), ("0.02", "0.02", "2.00%"), ("300", "3", "300.00%")],
 )
 def test_a_bond_shows_its_quote_and_saving_keeps_its_price(
     api, route, pages, page, desk, user, typed, stored, shown
@@ -155,6 +155,12 @@ def test_a_bond_shows_its_quote_and_saving_keeps_its_price(
     submit(editing(pages, one))
     assert api.patch(f"{route}{one.pk}/", {"note": "x"}).json()["price"] == stored
     assert bond.transactions.get().price == Decimal(stored)
+
+
+def test_a_quote_that_could_be_read_as_one_twice_is_refused(api, route, user):
+    bond = make_series(user, "Gilt", per_100=True)
+    reply = api.post(route, DAY | {"type": "buy", "fund": bond.pk, "units": 1, "price": 400})
+    assert "up to 300" in reply.json()["price"][0]
 
 
 def test_the_admin_takes_an_event(desk, ledger, fund, child):
