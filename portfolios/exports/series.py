@@ -35,5 +35,7 @@ def series_table(series: Series, kind: Kind, rows: Rows) -> Table:
     }
     if kind is Kind.PRICE:
         facts |= {"Split-adjusted": series.split_adjusted, "Price only": series.price_only}
+        facts["Dividends included"] = series.total_return
+    facts |= {"Fixed unit price": series.fixed_price or "", "Quoted per 100": series.per_100 or ""}
     columns |= {header: [fact] * len(rows) for header, fact in facts.items() if fact != ""}
     return Table(list(columns), list(zip(*columns.values(), strict=True)))

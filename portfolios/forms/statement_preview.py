@@ -21,7 +21,8 @@ FIRST_ROWS = 8
 MOST_CONTROLS = 300
 ROLES = {UNUSED: "Not used"} | {role: role.replace("_", " ").capitalize() for role in COLUMN_ROLES}
 ROLES |= {"isin": "ISIN", "cusip": "CUSIP", "external_id": "Broker’s id", "ratio": "Split ratio"}
-TYPES = {kind.value: kind.replace("_", " ").capitalize() for kind in Type}
+ROLES |= {"to_isin": "To ISIN", "cost_share": "Share of cost", "short": "Short sale"}
+TYPES = {kind.value: kind.label for kind in Type}
 TYPES |= {SKIP: "Skip", BY_ROW: "By the row"}
 MATCHED = {
     "new": "new fund",
@@ -32,6 +33,8 @@ MATCHED = {
     "name": "same name",
 }
 WARNINGS = {"possible_duplicates", "differs_from_stored", "doubtful_match", "total_differs"}
+WARNINGS |= {"stray_date", "corporate_action", "paired_by_order", "conversion_alone"}
+WARNINGS |= {"parent_assumed", "parent_unknown", "nothing_to_close", "fund_not_marked"}
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,11 @@ class SeriesReading:
     # What the file suggests that it is: "fund", "benchmark", "rate", "factor" or "fx".
     role: str = "fund"
     notes: tuple[Note, ...] = ()
+    # The closes themselves are restated for dividends.
+    total_return: bool = False
+    # Only where the file states them.
+    fixed_price: float | None = None
+    per_100: bool = False
 
 
 @dataclass(frozen=True)

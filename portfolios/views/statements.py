@@ -15,7 +15,7 @@ from portfolios.domain.periods import Kind
 from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.statement_preview import StatementPreview
 from portfolios.forms.statements import FUND_ACTIONS, StatementControls
-from portfolios.models import LastStatement, Upload, User
+from portfolios.models import LastStatement, Transaction, Upload, User
 from portfolios.models.fields import INVESTABLE
 from portfolios.readers.reading import Unreadable
 from portfolios.services.statements.flow import confirm_statement, read_statement_for
@@ -70,15 +70,15 @@ def statement_page(request: HttpRequest, pending: Upload) -> HttpResponse:
 
 def statement_result(request: HttpRequest, done: Upload) -> HttpResponse:
     outcome = done.outcome or {}
-    traded = done.ledger.transactions.exclude(units=None).values("fund") if done.ledger else []
-    funds = visible_series(done.user).filter(pk__in=outcome["funds"]).filter(pk__in=traded)
+    held = Transaction.objects.filter(portfolio=done.ledger).exclude(units=None, to_units=None)
+    funds = visible_series(done.user).filter(held.funds_named(), pk__in=outcome["funds"])
     context = {
         "upload": done,
         "ledger": done.ledger,
         "outcome": outcome,
         "unpriced": [
             (fund, can_edit(done.user, fund))
-            for fund in funds
+            for fund in funds.filter(fixed_price=None)
             if fund.kind != Kind.PRICE or not fund.count
         ],
         "undoable": undoable_statements(done.user).filter(batch=done.pk).exists(),

@@ -37,6 +37,9 @@ class Field(Enum):
     PARTIAL = auto()
     SPLIT_ADJUSTED = auto()
     PRICE_ONLY = auto()
+    DIVIDENDS_INCLUDED = auto()
+    FIXED_PRICE = auto()
+    PER_100 = auto()
     ROLE = auto()
     BASE = auto()
     MULTIPLIER = auto()
@@ -50,6 +53,7 @@ DESCRIPTIONS = (
     *KEYS,
     *(Field.CURRENCY, Field.FREQUENCY, Field.PARTIAL, Field.SPLIT_ADJUSTED),
     *(Field.PRICE_ONLY, Field.ROLE, Field.BASE, Field.MULTIPLIER),
+    *(Field.DIVIDENDS_INCLUDED, Field.FIXED_PRICE, Field.PER_100),
 )
 
 YEAR = any_of("year, yr, jahr, annee, an, ano, anno, jaar, ar, rok, vuosi, год")
@@ -140,6 +144,9 @@ _WHOLE_HEADERS = {
     Field.MULTIPLIER: any_of("unit mult(iplier)?"),
     Field.ROLE: any_of("role"),
     Field.PRICE_ONLY: any_of("price only"),
+    Field.DIVIDENDS_INCLUDED: any_of("dividends included"),
+    Field.FIXED_PRICE: any_of("fixed unit price"),
+    Field.PER_100: any_of("quoted per 100"),
     Field.FREQUENCY: any_of("frequency"),
     Field.PARTIAL: any_of("partial"),
 }

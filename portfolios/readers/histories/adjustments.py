@@ -1,5 +1,6 @@
 """What a file's closes already allow for. Counting a split or a dividend twice inflates alpha."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from portfolios.domain.periods import Floats, Frequency, Mask
 from portfolios.domain.rows import Rows
 from portfolios.readers.cells.headers import Field
+from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.histories.anomalies import looks_cumulative
 from portfolios.readers.histories.raw_series import Draft
@@ -14,6 +16,8 @@ from portfolios.readers.reading import Unreadable
 
 # Few funds pay out more of their price than this in a year.
 _HIGHEST_PAYOUT = 0.12
+_YFINANCE_ORDER = ["close", "high", "low", "open", "volume"]
+_LOCAL_MIDNIGHT = re.compile(r" 00:00:00[-+]\d\d:\d\d$")
 
 
 def with_distributions_settled(
@@ -70,6 +74,31 @@ def as_period_returns(draft: Draft, rows: Rows, frequency: Frequency, decisions:
     rows = replace(rows, value=growth[1:] / growth[:-1] - 1)
     # A zero at the start marks the day from which gains are measured.
     return rows.take(np.arange(int(growth[1] == 1 and len(rows) > 1), len(rows)))
+
+
+def holds_dividends(draft: Draft, rows: Rows, *, is_index: bool) -> bool:
+    """Whether the closes themselves are restated for dividends, and so are no traded prices."""
+    if (stated := draft.flag(Field.DIVIDENDS_INCLUDED)) is not None:
+        return stated
+    if draft.source.adjusted:
+        return draft.source.value is draft.source.adjusted
+    if not np.isnan(rows.distribution).all():
+        return bool(np.array_equal(rows.adjusted_close, rows.value))
+    # An index pays nothing that could be adjusted for.
+    return draft.source.traded and not is_index and _is_from_yfinance(draft, rows)
+
+
+def _is_from_yfinance(draft: Draft, rows: Rows) -> bool:
+    """It adjusts the close unless it also gives an Adj Close."""
+    table = draft.table
+    headers = [fold(label) for labels in table.heading.labels for label in labels]
+    quotes = list(dict.fromkeys(header for header in headers if header in _YFINANCE_ORDER))
+    tickers = {"ticker", "price"} <= set(headers) or len(table.heading.labels[-1]) > 1
+    if quotes == _YFINANCE_ORDER or "stock splits" in headers:
+        return True
+    # Others write these columns and dates too, but their closes are in cents.
+    alike = tickers or _LOCAL_MIDNIGHT.search(table.cells(table.date_column)[0])
+    return len(quotes) == 5 and bool(alike) and bool(_is_off_tick(rows.value).mean() > 0.5)
 
 
 def is_split_adjusted(draft: Draft, rows: Rows, decisions: Decisions) -> bool:

@@ -96,6 +96,11 @@ def is_price_only(draft: Draft, name: str, rows: Rows) -> bool:
     return bool(bare) and not _is_total_return(draft, name)
 
 
+def fixed_price_of(draft: Draft) -> float | None:
+    stated = draft.stated(Field.FIXED_PRICE).replace(",", ".")
+    return float(stated) or None if re.fullmatch(r"\d{1,15}(\.\d+)?(e-\d+)?", stated) else None
+
+
 def _is_total_return(draft: Draft, name: str) -> bool:
     levels = [value for key, value in draft.table.facts.items() if "level" in fold(key)]
     words = fold(" ".join([name, draft.source.value.wording, *levels]))

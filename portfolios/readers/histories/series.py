@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.readers.cells.headers import Field
@@ -10,6 +12,7 @@ from portfolios.readers.decisions import Decisions
 from portfolios.readers.histories import identity
 from portfolios.readers.histories.adjustments import (
     as_period_returns,
+    holds_dividends,
     is_split_adjusted,
     with_distributions_settled,
 )
@@ -27,6 +30,11 @@ _PRICE_ONLY = Note(
     "price_only",
     "There are only prices, with no adjusted close or distributions. Unless they already allow "
     "for dividends, returns from them are too low.",
+)
+_TOTAL_RETURN = Note(
+    "total_return",
+    "The closes are adjusted for dividends, so they are marked as including them. A ledger's "
+    "dividends are then not counted a second time.",
 )
 
 
@@ -82,11 +90,18 @@ def _series(
     rows, notes = rows_of(draft, kind, frequency, unit, decisions)
     if not len(rows):
         return None
-    split_adjusted = price_only = False
+    split_adjusted = price_only = total_return = False
+    role = identity.role_of(draft, name, kind)
     if kind is Kind.PRICE:
         rows = with_distributions_settled(draft, rows, frequency, decisions)
         split_adjusted = is_split_adjusted(draft, rows, decisions)
+        total_return = holds_dividends(draft, rows, is_index=role == "benchmark")
         price_only = identity.is_price_only(draft, name, rows)
+        if total_return and draft.flag(Field.DIVIDENDS_INCLUDED) is None:
+            # What restates closes for dividends does so for the splits that it does not list.
+            split_adjusted |= bool(np.isnan(rows.split).all())
+            price_only = False
+            notes.append(_TOTAL_RETURN)
     elif kind is Kind.RETURN:
         rows = as_period_returns(draft, rows, frequency, decisions)
     currency = identity.currency_of_series(draft, kind)
@@ -104,14 +119,19 @@ def _series(
         currency=currency,
         split_adjusted=split_adjusted,
         price_only=price_only,
-        role=identity.role_of(draft, name, kind),
+        role=role,
         notes=(*notes, *[_PRICE_ONLY] * price_only),
+        total_return=total_return,
+        fixed_price=identity.fixed_price_of(draft),
+        per_100=bool(draft.flag(Field.PER_100)),
     )
 
 
 def _as_exchange_rate(series: SeriesReading, draft: Draft, base: str, quote: str) -> SeriesReading:
     # A pegged rate is not stale, and a currency pays no dividend.
-    notes = tuple(note for note in series.notes if note.code not in ("price_only", "stale_prices"))
+    idle = ("price_only", "total_return", "stale_prices")
+    notes = tuple(note for note in series.notes if note.code not in idle)
+    series = replace(series, total_return=False)
     name = series.name if draft.stated(Field.ROLE) else f"{base}/{quote}"
     return replace(
         series, name=name, base=base, currency=quote, role="fx", price_only=False, notes=notes

@@ -5,10 +5,12 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from portfolios.readers.statements import pairs
+from portfolios.readers.statements.conversions import book_conversions
+from portfolios.readers.statements.exchanges import book_exchanges
 from portfolios.readers.statements.headers import is_net
 from portfolios.readers.statements.lines import exact_line, habits_of, lines_of, set_refunds_apart
 from portfolios.readers.statements.pricing import Habits
-from portfolios.readers.statements.records import Empty, Log, Record, Unclear
+from portfolios.readers.statements.records import Booked, Empty, Log, Record, Unclear
 from portfolios.readers.statements.rows import RowReader, records_of
 from portfolios.readers.statements.securities import completed
 from portfolios.readers.statements.statement import Line
@@ -18,17 +20,24 @@ def book(readers: list[RowReader], log: Log) -> list[Line]:
     records = _until_today(records_of(readers, log), log)
     exact = all(reader.is_own_export for reader in readers)
     if not exact:
-        whole = completed(record.security for record in records if record.security)
+        whole = completed(one for r in records for one in (r.security, r.to_security) if one)
         for record in records:
             record.security = record.security and whole[record.security]
+            record.to_security = record.to_security and whole[record.to_security]
         records = pairs.with_splits_joined(pairs.without_cancelled(records, log), log)
     habits = [_habits(number, reader, records) for number, reader in enumerate(readers)]
-    booked: pairs.Booked = {}
+    joint = {} if exact else book_conversions(records, log)
+    if not exact:
+        joint |= book_exchanges([record for record in records if record not in joint], habits, log)
+    booked: Booked = {}
     for record in records:
         try:
-            booked[record] = (
-                [exact_line(record)] if exact else lines_of(record, habits[record.table], log)
-            )
+            if exact:
+                booked[record] = [exact_line(record)]
+            elif record not in joint:
+                booked[record] = lines_of(record, habits[record.table], log)
+            elif joint[record]:
+                booked[record] = joint[record]
         except Empty as reason:
             log.skip(record.row, str(reason))
         except Unclear as reason:
@@ -60,7 +69,7 @@ def _habits(number: int, reader: RowReader, records: list[Record]) -> Habits:
     return habits_of(own, net_header)
 
 
-def _with_ids(booked: pairs.Booked) -> list[Line]:
+def _with_ids(booked: Booked) -> list[Line]:
     """An id that two rows share identifies neither. A row's further lines get a suffix."""
     uses = Counter(record.external_id for record in booked)
     found = []

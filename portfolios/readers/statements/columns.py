@@ -14,7 +14,10 @@ from portfolios.readers.statements.statement import COLUMN_ROLES
 from portfolios.readers.statements.tables import Table
 from portfolios.readers.statements.vocabulary import wording_of
 
-MONEY = ("price", "amount", "gross", "fee", "tax", "accrued_interest")
+MONEY = (
+    *("price", "amount", "gross", "fee", "tax", "accrued_interest"),
+    *("cost_basis", "from_amount", "to_amount"),
+)
 _REPEATABLE = ("fee", "tax", "currency", "note")
 
 
@@ -73,7 +76,10 @@ def _inferred(table: Table, samples: list[list[str]]) -> list[str]:
                 roles[at - 1], roles[at], ranks[at] = "currency", roles[at - 1], ranks[at - 1]
     if table.headers[1:2] == ["Header"] and "type" not in roles:
         roles[0] = "type"
-        roles = ["" if table.headers[at] == "Code" else role for at, role in enumerate(roles)]
+        roles = ["short" if table.headers[at] == "Code" else role for at, role in enumerate(roles)]
+    if "proceeds" in (words := [fold(header) for header in table.headers]):
+        # Beside the proceeds, a value is what the units were worth, and no cash.
+        roles = ["" if word == "value" else role for word, role in zip(words, roles, strict=True)]
     _choose_type(roles, ranks, samples)
     for role in set(roles) - {"", "type", *_REPEATABLE}:
         rivals = [at for at, own in enumerate(roles) if own == role]

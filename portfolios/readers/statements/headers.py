@@ -7,10 +7,15 @@ from typing import NamedTuple
 from portfolios.readers.cells.currencies import currency_in
 from portfolios.readers.cells.words import either, fold
 
-OWN_EXPORT = (
+_FIRST_EXPORT = (
     *("Date", "Type", "Symbol", "ISIN", "Name", "Units", "Price", "Amount", "Fee", "Currency"),
     *("Ratio", "External ID", "Note"),
 )
+_ADDED_TO_EXPORT = (
+    *("To symbol", "To ISIN", "To name", "To units", "To amount", "To currency"),
+    *("Share of cost", "Short sale"),
+)
+OWN_EXPORTS = (_FIRST_EXPORT, _FIRST_EXPORT + _ADDED_TO_EXPORT)
 CURRENCY_WORD = r"(?:currency|ccy|curr|wahrung|devise|divisa|moneda|moeda|valuta|valuutta|waluta)"
 _NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amount net, net,
     netto\w*, \w+ netto, gesamtpreis,
@@ -87,6 +92,16 @@ _HEADERS = {
     "account": r"""(client )?account (id|number|no|name), (securities )?account, depot, konto,
         portfolio, compte, rekening, cuenta, conto""",
     "status": r"(order )?status, state, statut, estado, stato",
+    "cost_basis": r"""(total )?cost basis( total)?, book (cost|value), einstandswert,
+        cost basis (per )?(share|unit), (average|avg) cost( basis)?, einstands(kurs|preis)""",
+    "from_amount": r"(currency conversion )?from amount",
+    "to_amount": r"(currency conversion )?to amount",
+    "to_symbol": r"(to|new) (symbol|ticker)",
+    "to_isin": r"(to|new) isin",
+    "to_name": r"to (name|fund)",
+    "to_units": r"to (units|quantity|shares)",
+    "cost_share": r"share of cost",
+    "short": r"short sale, open close( indicator)?, pos(ition)? effect",
     "currency": rf"{CURRENCY_WORD}( \w+){{0,4}}, (\w+ ){{1,3}}{CURRENCY_WORD}, \w+{CURRENCY_WORD}",
 }
 # "Currency conversion fee" is a fee, but "Currency (Currency conversion fee)" is its currency.
@@ -128,6 +143,10 @@ def meaning_of(header: str) -> Header:
 def is_net(header: str) -> bool:
     """Whether an amount's header says that fees and taxes are already in it."""
     return bool(_IS_NET.fullmatch(_words(header)))
+
+
+def is_per_unit(header: str) -> bool:
+    return bool(re.search(r"share|unit|average|avg|kurs|preis", _words(header)))
 
 
 def _words(header: str) -> str:

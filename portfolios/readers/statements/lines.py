@@ -4,23 +4,14 @@ from dataclasses import replace
 from decimal import Decimal
 
 from portfolios.domain.display import plain
-from portfolios.domain.ledger import (
-    ACQUISITIONS,
-    CHARGES,
-    INCOME,
-    TRADES,
-    TRANSFERS,
-    ZERO,
-    Type,
-    fields_of,
-    rounded,
-)
+from portfolios.domain.ledger import CHARGES, INCOME, TRANSFERS, ZERO, Type, fields_of, rounded
+from portfolios.readers.statements.movements import closing_lines, movement_lines, transfer_line
 from portfolios.readers.statements.payments import OUTFLOWS, payment_lines
 from portfolios.readers.statements.pricing import (
     CENTS,
+    ONE,
     Habits,
     in_pounds,
-    price_for,
     summed,
     trade_lines,
 )
@@ -68,15 +59,15 @@ def lines_of(record: Record, habits: Habits, log: Log) -> list[Line]:
     """Raises Unclear or Empty for a row that gives none."""
     lines = _lines(record, habits, log)
     for value, currency in map(in_pounds, record.refunds):
-        log.remark(record, "reversed", "a fee or tax repaid, entered as interest.")
-        lines.append(
-            record.line(Type.INTEREST, amount=abs(value), currency=currency, note="Refund")
-        )
+        lines.append(record.line(Type.REFUND, amount=abs(value), currency=currency, note="Refund"))
     return lines
 
 
 def _lines(record: Record, habits: Habits, log: Log) -> list[Line]:
     meaning = record.meaning
+    if meaning in (Event.CLOSING, Event.WRITE_OFF):
+        _require_holding(record)
+        return closing_lines(record, habits, log)
     if meaning is None or meaning is Event.TRADE:
         meaning = _side(record, habits, log)
     if meaning is Event.REINVESTMENT:
@@ -95,17 +86,17 @@ def _lines(record: Record, habits: Habits, log: Log) -> list[Line]:
     if meaning is Event.CREDIT:
         log.remark(record, "credit", "a credit from the broker, entered as interest.")
         return payment_lines(record, Type.INTEREST, habits, log)
-    if isinstance(meaning, Type) and meaning not in TRANSFERS:
+    if isinstance(meaning, Type) and meaning not in (*TRANSFERS, Type.EXCHANGE, Type.SPIN_OFF):
         if meaning in CHARGES and record.security and record.price and (record.units or 0) < 0:
             return _charge_in_units(record, meaning, habits, log)
         if meaning in INCOME and "drip" in record.note.lower().split():
             log.remark(
                 record, "drip", "entered as a cash dividend. Add the purchase if it was reinvested."
             )
-        if meaning in (Type.DEPOSIT, Type.WITHDRAWAL) and _moves_units(record):
-            return [_transfer(record, 1 if meaning is Type.DEPOSIT else -1)]
+        if meaning in (Type.DEPOSIT, Type.WITHDRAWAL) and record.moves_units:
+            return [transfer_line(record, 1 if meaning is Type.DEPOSIT else -1, log)]
         return payment_lines(record, meaning, habits, log)
-    return _movement(record, habits, log)
+    return movement_lines(record, habits, log)
 
 
 def exact_line(record: Record) -> Line:
@@ -119,6 +110,12 @@ def exact_line(record: Record) -> Line:
         "amount": record.amount and record.amount.value,
         "fee": record.fees[0].value if record.fees else None,
         "ratio": record.ratio,
+        "to_fund": record.to_security,
+        "to_units": record.to_units,
+        "to_amount": record.to_amount and record.to_amount.value,
+        "to_currency": record.to_amount and record.to_amount.currency,
+        "cost_share": record.cost_share,
+        "short": record.short,
     }
     needed, optional = fields_of(kind)
     if missing := [name for name in needed if given[name] is None]:
@@ -126,22 +123,11 @@ def exact_line(record: Record) -> Line:
     fields = {name: given[name] for name in (*needed, *optional)}
     for name, value in fields.items():
         if isinstance(value, Decimal) and (
-            value < 0 or (not value and name not in ("price", "fee"))
+            value < 0 or (not value and name not in ("price", "fee", "cost_share"))
         ):
             raise Unclear(f"Its {name} must be above zero: the type gives the direction.")
-    return record.line(kind, security=fields.pop("fund", None), **fields)
-
-
-def change_in_units(line: Line) -> Decimal:
-    if line.type in TRADES and line.units:
-        return line.units if line.type in ACQUISITIONS else -line.units
-    return line.units_added or ZERO
-
-
-def signed_units(record: Record) -> Decimal:
-    """A minus sign counts first, then the words."""
-    units = record.units or ZERO
-    return -units if units > 0 and record.wording.direction < 0 else units
+    security, received = fields.pop("fund", None), fields.pop("to_fund", None)
+    return record.line(kind, security=security, to_security=received, scale=ONE, **fields)
 
 
 def _side(record: Record, habits: Habits, log: Log) -> Type:
@@ -168,73 +154,10 @@ def _require_holding(record: Record) -> None:
         raise Unclear("It names no security.")
 
 
-def _moves_units(record: Record) -> bool:
-    security = record.security
-    return bool(
-        record.units and security and security.label not in (record.currency, "Cash", "CASH")
-    )
-
-
-def _movement(record: Record, habits: Habits, log: Log) -> list[Line]:
-    """A transfer or a corporate action, of units if it has any and else of cash."""
-    stated = (record.meaning is Type.TRANSFER_IN) - (record.meaning is Type.TRANSFER_OUT)
-    corporate = record.meaning in (Event.CORPORATE_ACTION, Event.STOCK_DIVIDEND)
-    if _moves_units(record):
-        paid = record.total and record.total.value < 0 < signed_units(record)
-        if paid and not (stated or record.wording.direction):
-            raise Unclear(
-                "Its units and its amount disagree on the direction.", record.wording.word
-            )
-        if corporate and signed_units(record) > 0 and _is_free(record):
-            # As a transfer they would count as money paid in, and the parent's fall as a loss.
-            message = "units received for nothing, entered as a purchase at a price of 0."
-            log.remark(record, "free_units", message)
-            return [replace(_transfer(record, 1), type=Type.BUY, price=ZERO)]
-        if corporate:
-            message = "a corporate action, entered as units transferred in or out."
-            log.remark(record, "corporate_action", message)
-        return [_transfer(record, stated or (1 if signed_units(record) > 0 else -1))]
-    value = record.total.value if record.total else ZERO
-    if corporate and (value or record.units):
-        raise Unclear("It is a corporate action without units or a security.", record.wording.word)
-    if not value and not record.units:
-        raise Empty("It moves neither units nor cash.")
-    if value < 0 or (value and habits.signed and not stated):
-        direction = 1 if value > 0 else -1
-    else:
-        direction = stated or record.wording.direction or 1
-    kind = Type.DEPOSIT if direction > 0 else Type.WITHDRAWAL
-    return payment_lines(record, kind, habits, log, by_sign=True)
-
-
-def _is_free(record: Record) -> bool:
-    """A spin-off or a stock dividend: new units, with none given up and no cash paid."""
-    gives_none_up = record.meaning is Event.STOCK_DIVIDEND or "spin" in record.wording.word.lower()
-    return gives_none_up and not (record.total and record.total.value < 0)
-
-
-def _transfer(record: Record, direction: int) -> Line:
-    """Brokers write a price of zero for one that they do not know, so it is left to the close."""
-    units, price, currency = abs(record.units or ZERO), None, record.currency
-    worth = in_pounds(record.total) if record.total and record.total.value else None
-    if record.price and record.price.value:
-        value, currency = in_pounds(record.price)
-        price = abs(value)
-        if worth and worth.currency == currency and round(units * price / abs(worth.value)) == 100:
-            price /= 100
-    elif worth:
-        charges = summed(record.fees + record.taxes, worth.currency)
-        value = max(abs(worth.value) - direction * charges, ZERO)
-        price, currency = price_for(value, units), worth.currency
-    kind = Type.TRANSFER_IN if direction > 0 else Type.TRANSFER_OUT
-    fee = summed(record.fees + record.taxes, currency) or None
-    return record.line(kind, units=units, price=price, fee=fee, currency=currency)
-
-
 def _split(record: Record) -> Line:
     if not record.security:
         raise Unclear("It names no security.")
-    ratio, added = record.ratio, signed_units(record)
+    ratio, added = record.ratio, record.signed_units
     value = record.amount.value if record.amount else ZERO
     if (
         ratio is None

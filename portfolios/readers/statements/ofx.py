@@ -18,7 +18,7 @@ from portfolios.readers.statements.vocabulary import Event, wording_of
 _HEADERS = (
     *("Date", "Type", "Symbol", "ISIN", "CUSIP", "Name", "Units", "Price", "Net amount"),
     *("Commission", "Fees", "Load fee", "Taxes", "Withholding", "Accrued interest", "Currency"),
-    *("Ratio", "Transaction ID", "Account", "Note"),
+    *("Ratio", "Transaction ID", "Account", "Note", "Cost basis per unit"),
 )
 _CHARGES = ("COMMISSION", "FEES", "LOAD", "TAXES", "WITHHOLDING", "ACCRDINT")
 _TAG = re.compile(r"<(/?)([A-Za-z][\w.]*)\s*/?>([^<]*)")
@@ -26,6 +26,10 @@ _TYPES = {
     **{"REINVEST": "Reinvestment", "RETOFCAP": "Return of capital", "INVEXPENSE": "Fee"},
     **{"MARGININTEREST": "Interest", "SPLIT": "Split"},
     **dict.fromkeys(("JRNLFUND", "JRNLSEC"), "Sweep between subaccounts"),
+}
+_SIDES = {
+    **{"SELLSHORT": "Sell short", "SELLTOOPEN": "Sell to open"},
+    **{"BUYTOCOVER": "Buy to cover", "BUYTOCLOSE": "Buy to close"},
 }
 # Banks differ on the sign of these totals. A reinvestment is income as well as a purchase.
 _SIGNS = {"REINVEST": 1, "INVEXPENSE": -1}
@@ -110,7 +114,8 @@ def _security(element: _Element, listed: dict[str, _Element]) -> Security:
 def _type(element: _Element) -> str:
     tag, said = element.tag, wording_of(f"{element['NAME']} {element['MEMO']}".strip()).meaning
     if tag.startswith(("BUY", "SELL")):
-        return "Buy" if tag.startswith("BUY") else "Sell"
+        how = (element[name] for name in ("BUYTYPE", "SELLTYPE", "OPTBUYTYPE", "OPTSELLTYPE"))
+        return _SIDES.get("".join(how)) or ("Buy" if tag.startswith("BUY") else "Sell")
     if tag == "INCOME":
         if said in (Type.TAX, Type.FEE) and element["TOTAL"].startswith("-"):
             return str(said).capitalize()
@@ -147,4 +152,15 @@ def _row(element: _Element, security: Security) -> list[str]:
         element["FITID"],
         element["ACCTID"],
         element["MEMO"] or element["NAME"],
+        _unit_cost(element),
     ]
+
+
+def _unit_cost(element: _Element) -> str:
+    """Some banks give the average cost for all the units, as their price then shows."""
+    cost, units, price = (
+        abs(element.number(tag) or ZERO) for tag in ("AVGCOSTBASIS", "UNITS", "UNITPRICE")
+    )
+    if cost and units and price:
+        cost = min(cost, cost / units, key=lambda each: abs((each / price).ln()))
+    return Typed(f"{cost:f}") if cost else ""

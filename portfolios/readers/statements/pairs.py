@@ -6,20 +6,14 @@ from dataclasses import replace
 from decimal import Decimal
 
 from portfolios.domain.ledger import CHARGES, INCOME, ZERO, Type
-from portfolios.readers.statements.lines import signed_units
-from portfolios.readers.statements.records import Log, Record
+from portfolios.readers.statements.records import Booked, Log, Record
+from portfolios.readers.statements.securities import first_words
 from portfolios.readers.statements.statement import Line
 from portfolios.readers.statements.vocabulary import Event
 
-# Each record's transactions, oldest first. The first of each is the one that the row is about.
-Booked = dict[Record, list[Line]]
 # Settlement takes up to this many days.
 _NEAR = 7
 _PURCHASES = (Type.BUY, Event.REINVESTMENT)
-
-
-def _label(record: Record) -> str:
-    return record.security.label if record.security else ""
 
 
 def without_cancelled(records: list[Record], log: Log) -> list[Record]:
@@ -51,11 +45,11 @@ def without_cancelled(records: list[Record], log: Log) -> list[Record]:
 
 def _terms(record: Record) -> Hashable:
     price = record.price or record.total
-    return _label(record), record.account, abs(record.units or ZERO), price and abs(price.value)
+    return record.label, record.account, abs(record.units or ZERO), price and abs(price.value)
 
 
 def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
-    """Old units out and new units in give a ratio, or two transfers if the security changes."""
+    """Old units out and new units in give a ratio, or an exchange if the security changes."""
     days: dict[Hashable, list[Record]] = defaultdict(list)
     bought = set()
     for record in records:
@@ -63,12 +57,12 @@ def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
             record.total and record.total.value
         )
         if record.meaning is Type.BUY:
-            bought.add(_label(record))
+            bought.add(record.label)
         elif (
             record.meaning is Event.STOCK_DIVIDEND
             and record.units
             and free
-            and _label(record) in bought
+            and record.label in bought
         ):
             # More units of a holding, for nothing, are a small split and not money paid in.
             record.meaning = Type.SPLIT
@@ -76,21 +70,21 @@ def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
             days[record.date, record.account].append(record)
     gone = set()
     for day in days.values():
-        opened = [record for record in day[:100] if signed_units(record) > 0]
-        for old in (record for record in day[:100] if signed_units(record) < 0):
-            if same := [new for new in opened if _label(new) == _label(old)]:
+        opened = [record for record in day[:100] if record.signed_units > 0]
+        for old in (record for record in day[:100] if record.signed_units < 0):
+            if same := [new for new in opened if new.label == old.label]:
                 opened.remove(new := same[0])
-                new.ratio, new.units = signed_units(new) / -signed_units(old), None
+                new.ratio, new.units = new.signed_units / -old.signed_units, None
                 gone.add(old)
                 log.skip(old.row, f"It is one split with line {new.row.line}.")
-            elif renamed := [new for new in opened if _first_word(new) == _first_word(old)]:
+            elif renamed := [new for new in opened if _start_alike(new, old)]:
                 opened.remove(new := renamed[0])
-                old.meaning = new.meaning = Event.CORPORATE_ACTION
+                old.meaning = new.meaning = Type.EXCHANGE
     return [record for record in records if record not in gone]
 
 
-def _first_word(record: Record) -> list[str]:
-    return record.security.name.lower().split()[:1] if record.security else []
+def _start_alike(one: Record, other: Record) -> bool:
+    return first_words(one.security, 1) == first_words(other.security, 1)
 
 
 def settle_splits(booked: Booked, log: Log) -> None:
@@ -99,7 +93,7 @@ def settle_splits(booked: Booked, log: Log) -> None:
     for record, (line, *_) in list(booked.items()):
         if line.type is not Type.SPLIT:
             continue
-        if (first := seen.setdefault((_label(record), line.date), record)) is not record:
+        if (first := seen.setdefault((record.label, line.date), record)) is not record:
             other = booked[first][0]
             if other.units_added and line.units_added and other.units_added != -line.units_added:
                 booked[first] = [replace(other, units_added=other.units_added + line.units_added)]
@@ -113,8 +107,8 @@ def fund_reinvestments(booked: Booked) -> None:
     """Add the dividend that a reinvestment spends, unless it has a row of its own."""
     income: dict[str, list[Line]] = defaultdict(list)
     for record, lines in booked.items():
-        if lines[0].type in INCOME:
-            income[_label(record)].append(lines[0])
+        if lines[0].type in (*INCOME, Type.RETURN_OF_CAPITAL):
+            income[record.label].append(lines[0])
     for record, lines in booked.items():
         purchase = lines[0]
         if record.meaning is not Event.REINVESTMENT or purchase.type is not Type.BUY:
@@ -123,9 +117,7 @@ def fund_reinvestments(booked: Booked) -> None:
         if record.total and record.total.value < 0:
             continue
         cost = abs(record.total.value) if record.total and record.total.value else _cost(purchase)
-        near = [
-            each for each in income[_label(record)] if abs(each.date - record.date).days <= _NEAR
-        ]
+        near = [each for each in income[record.label] if abs(each.date - record.date).days <= _NEAR]
         paid = sum((each.amount or ZERO for each in near), ZERO)
         if cost and paid < cost * Decimal("0.98"):
             lines.insert(0, record.line(Type.DIVIDEND, amount=cost, currency=purchase.currency))
@@ -166,9 +158,8 @@ def _differ(one: Record, other: Record) -> bool:
 
 def detach_labels(booked: Booked) -> None:
     """The "security" of a fee or of interest may be only a label, such as "Account fee"."""
-    real = {
-        _label(r) for r, lines in booked.items() if lines[0].type not in (*CHARGES, Type.INTEREST)
-    }
+    labelled = (*CHARGES, Type.INTEREST, Type.REFUND)
+    real = {r.label for r, lines in booked.items() if lines[0].type not in labelled}
     for record, lines in booked.items():
         security = record.security
         if (

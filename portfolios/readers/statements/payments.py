@@ -18,8 +18,10 @@ from portfolios.readers.statements.statement import Line
 OUTFLOWS = {*CHARGES, Type.WITHDRAWAL}
 # Values are positive, so money that goes against its word takes the nearest type that fits.
 _OPPOSITES = {
-    Type.FEE: (Type.INTEREST, "Fee refund"),
-    Type.TAX: (Type.INTEREST, "Tax refund"),
+    Type.FEE: (Type.REFUND, "Fee refund"),
+    Type.TAX: (Type.REFUND, "Tax refund"),
+    Type.REFUND: (Type.FEE, "Refund taken back"),
+    Type.RETURN_OF_CAPITAL: (Type.FEE, "Return of capital taken back"),
     Type.DIVIDEND: (Type.FEE, "Dividend paid or taken back"),
     Type.INTEREST: (Type.FEE, "Interest paid"),
     Type.DEPOSIT: (Type.WITHDRAWAL, "Deposit returned"),
@@ -31,17 +33,21 @@ def payment_lines(
     record: Record, kind: Type, habits: Habits, log: Log, *, by_sign: bool = False
 ) -> list[Line]:
     """`by_sign` says that `kind` already follows the amount's sign."""
+    if kind is Type.RETURN_OF_CAPITAL and not record.security:
+        log.remark(record, "capital_as_income", "capital repaid by no security, entered as income.")
+        kind = Type.DIVIDEND
     money, in_charges = _amount(record, kind)
     amount, currency = abs(money.value), money.currency
     security = None if kind in PAYMENTS else record.security
     if not by_sign and _is_reversed(record, kind, money.value, habits, in_charges):
         opposite, what = _OPPOSITES[kind]
-        log.remark(record, "reversed", f"{what.lower()}, entered as {opposite.value}.")
+        if opposite is not Type.REFUND:
+            log.remark(record, "reversed", f"{what.lower()}, entered as {opposite.value}.")
         note = f"{what}: {record.note}" if record.note else what
         return [
             record.line(opposite, security=security, amount=amount, currency=currency, note=note)
         ]
-    if kind in CHARGES:
+    if kind in CHARGES or in_charges:
         return [record.line(kind, amount=amount, currency=currency)]
 
     fee, tax = summed(record.fees, currency), summed(record.taxes, currency)
@@ -87,7 +93,7 @@ def _amount(record: Record, kind: Type) -> tuple[Money, bool]:
     ):
         return in_pounds(Money(worth, record.price.currency)), False
     charges = record.fees + record.taxes
-    if charges and kind in CHARGES:
+    if charges and kind in (*CHARGES, Type.REFUND):
         currency = in_pounds(charges[0]).currency
         return Money(summed(charges, currency), currency), True
     if record.units and record.price is None and (kind in PAYMENTS or not record.security):
@@ -104,7 +110,7 @@ def _is_reversed(
         return True
     if kind in OUTFLOWS and habits.signed and record.total and not in_charges:
         return value > 0
-    if kind is Type.WITHDRAWAL:
+    if kind is Type.WITHDRAWAL or (kind in CHARGES and record.wording.cancels):
         return record.wording.cancels
     return value < 0 or (record.wording.cancels and not habits.signed)
 

@@ -1,5 +1,6 @@
 """The price and fee of a trade, checked against the total that its row states."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -7,11 +8,13 @@ from portfolios.domain.display import plain
 from portfolios.domain.ledger import ZERO, Type, rounded
 from portfolios.readers.statements.figures import Money
 from portfolios.readers.statements.records import Log, Record, Unclear
-from portfolios.readers.statements.statement import Line
+from portfolios.readers.statements.securities import is_option
+from portfolios.readers.statements.statement import Line, Pending
 
 ONE = Decimal(1)
 # Totals are rounded to cents, and so are their parts.
 CENTS = Decimal("0.02")
+_OPENS = re.compile(r"(?i)to.open|^(bto|stc)$")
 _SCALES = {
     ONE: "",
     Decimal("0.01"): "the total shows that the price is in pence or per 100 of face value.",
@@ -77,7 +80,7 @@ def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Li
     accrued = abs(record.accrued_interest.value) if record.accrued_interest else ZERO
     refund = summed(record.refunds, currency)
     fee -= refund
-    unit_price = stated.value
+    unit_price, scale = stated.value, None
     if total and not price:
         gross = (
             record.gross and same_currency(record.gross.currency, currency) and record.gross.value
@@ -85,11 +88,15 @@ def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Li
         within = 0 if habits.net is False else side * fee + accrued
         if (worth := abs(gross) if gross else total.value - within) < 0:
             raise Unclear("Its fees are larger than its total.")
-        unit_price = price_for(worth, units)
+        unit_price, scale = price_for(worth, units), ONE
     elif total and total.value and same_currency(total.currency, currency):
-        unit_price, fee = _reconciled(record, unit_price, total.value - accrued, side, fee, log)
+        paid_for = total.value - accrued
+        unit_price, fee, scale = _reconciled(record, unit_price, paid_for, side, fee, log)
     elif total and total.value and not record.exchange_rate:
         log.remark(record, "total_unchecked", "the total is in another currency than the price.")
+    if scale is None and unit_price and _is_quoted_per_share(record):
+        log.remark(record, "price_scaled", "an option, taken to be a contract for 100.")
+        unit_price *= 100
 
     fee += refund
     extra = []
@@ -104,8 +111,23 @@ def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Li
         # Interest bought with a bond comes back with its next coupon.
         paid = Type.FEE if kind is Type.BUY else Type.INTEREST
         extra.append(record.line(paid, amount=accrued, currency=currency, note="Accrued interest"))
-    trade = record.line(kind, units=units, price=unit_price, fee=fee or None, currency=currency)
+    trade = record.line(
+        kind,
+        units=units,
+        price=unit_price,
+        fee=fee or None,
+        currency=currency,
+        scale=scale,
+        short=record.short and kind is Type.SELL,
+        pending=Pending.COVER if record.wording.covers and kind is Type.BUY else None,
+    )
     return [trade, *extra]
+
+
+def _is_quoted_per_share(record: Record) -> bool:
+    """An option that is traded "to open" or "to close", with no total to show its multiplier."""
+    said = record.wording.short or record.wording.covers or _OPENS.search(record.wording.word)
+    return bool(said) and not record.cash and is_option(record.security)
 
 
 def price_for(worth: Decimal, units: Decimal) -> Decimal:
@@ -123,8 +145,8 @@ def rounding_of(units: Decimal, price: Decimal) -> Decimal:
 
 def _reconciled(
     record: Record, price: Decimal, total: Decimal, side: int, fee: Decimal, log: Log
-) -> tuple[Decimal, Decimal]:
-    """The price and the fee that explain the total, which may be before or after the fee."""
+) -> tuple[Decimal, Decimal, Decimal | None]:
+    """The price, fee and scale that explain the total, which may be before or after the fee."""
     units = abs(record.units or ZERO)
     after_fee = total - side * fee
     for scale, reason in _SCALES.items():
@@ -146,22 +168,22 @@ def _reconciled(
         if reason:
             log.remark(record, "price_scaled", reason)
         if gap <= CENTS:
-            return price * scale, fee
+            return price * scale, fee, scale
         log.remark(
             record, "price_from_total", "the price is rounded, so it was worked out from the total."
         )
-        return price_for(stated, units), fee
+        return price_for(stated, units), fee, scale
     if not _is_converted(record, units * price, after_fee):
         message = (
             "units × price is not the stated total. The units and price were kept: check them."
         )
         log.remark(record, "total_differs", message)
-        return price, fee
+        return price, fee, None
     if after_fee > 0:
         message = "the price is in another currency than the total, so it was worked out from that."
         log.remark(record, "price_converted", message)
-        return price_for(after_fee, units), fee
-    return price, fee
+        return price_for(after_fee, units), fee, None
+    return price, fee, None
 
 
 def _is_converted(record: Record, worth: Decimal, total: Decimal) -> bool:

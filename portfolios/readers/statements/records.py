@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from portfolios.domain.ledger import Type
+from portfolios.domain.ledger import ZERO, Type
 from portfolios.readers.cells.grid import row_text
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.statements.figures import Money
@@ -39,6 +39,33 @@ class Record:
     external_id: str = ""
     account: str = ""
     note: str = ""
+    cost_basis: Money | None = None
+    from_amount: Money | None = None
+    to_amount: Money | None = None
+    to_security: Security | None = None
+    to_units: Decimal | None = None
+    cost_share: Decimal | None = None
+    short: bool = False
+    # All that it says in words: its type, description and notes.
+    text: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.security.label if self.security else ""
+
+    @property
+    def cash(self) -> Decimal:
+        return self.total.value if self.total else ZERO
+
+    @property
+    def signed_units(self) -> Decimal:
+        """A minus sign counts first, then the words."""
+        units = self.units or ZERO
+        return -units if units > 0 and self.wording.direction < 0 else units
+
+    @property
+    def moves_units(self) -> bool:
+        return bool(self.units and self.label not in ("", self.currency, "Cash", "CASH"))
 
     @property
     def total(self) -> Money | None:
@@ -47,6 +74,10 @@ class Record:
     def line(self, kind: Type, **fields: Any) -> Line:
         usual = {"security": self.security, "currency": self.currency, "note": self.note}
         return Line(self.row.line, self.date, kind, **(usual | fields))
+
+
+# Each record's transactions, oldest first. The first of each is the one that the row is about.
+Booked = dict[Record, list[Line]]
 
 
 class Unclear(Exception):

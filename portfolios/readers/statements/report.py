@@ -5,9 +5,9 @@ from dataclasses import asdict
 from decimal import Context, Decimal, localcontext
 from typing import Any
 
+from portfolios.domain import ledger
 from portfolios.domain.display import plain, units_text
-from portfolios.domain.ledger import DISPOSALS, STEP, ZERO, Type, exact_ratio, rounded
-from portfolios.readers.statements.lines import change_in_units
+from portfolios.domain.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio, rounded
 from portfolios.readers.statements.statement import Line, Statement
 
 
@@ -31,13 +31,16 @@ def as_json(statement: Statement) -> dict[str, Any]:
     }
 
 
-def _transaction(line: Line, ratio: Decimal | None) -> dict[str, str]:
+def _transaction(line: Line, ratio: Decimal | None) -> dict[str, Any]:
     figures = {
         "units": line.units or line.units_added,
         "price": line.price,
         "amount": line.amount,
         "fee": line.fee,
         "ratio": line.ratio or ratio,
+        "to_units": line.to_units,
+        "to_amount": line.to_amount,
+        "cost_share": line.cost_share,
     }
     fields = {
         "date": line.date.isoformat(),
@@ -45,6 +48,9 @@ def _transaction(line: Line, ratio: Decimal | None) -> dict[str, str]:
         "symbol": line.security.label if line.security else "",
         **{name: f"{value:f}" for name, value in figures.items() if value is not None},
         "currency": line.currency,
+        "to_symbol": line.to_security.label if line.to_security else "",
+        "to_currency": line.to_currency,
+        "short": line.short,
         "external_id": line.external_id,
     }
     return {name: value for name, value in fields.items() if value}
@@ -52,28 +58,42 @@ def _transaction(line: Line, ratio: Decimal | None) -> dict[str, str]:
 
 def _replay(lines: list[Line]) -> tuple[dict[int, Decimal], list[dict[str, Any]]]:
     """The ratios that the file's own holdings give its splits, and the openings that it lacks."""
-    by_security: dict[str, list[tuple[int, Line]]] = defaultdict(list)
-    for at, line in enumerate(lines):
-        if line.security and (line.units or line.type is Type.SPLIT):
-            by_security[line.security.label].append((at, line))
+    numbers: dict[str, int] = defaultdict(lambda: len(numbers))
+    entries = [
+        Entry(at, line.date, line.type, numbers[line.security.label], line.units)._replace(
+            to_fund=numbers[line.to_security.label] if line.to_security else None,
+            to_units=line.to_units,
+            short=line.short,
+        )
+        for at, line in enumerate(lines)
+        if line.security
+    ]
+    by_fund = ledger.by_fund(entries)
     ratios, openings = {}, []
-    for label, own in by_security.items():
-        # As in the ledger, a day's splits come first and its sales last.
-        own.sort(key=lambda e: (e[1].date, e[1].type is not Type.SPLIT, e[1].type in DISPOSALS))
+    for label, number in numbers.items():
+        splits = {
+            Split(one.date, exact_ratio(lines[one.id].ratio or 1)): one.id
+            for one in by_fund[number]
+            if one.type == Type.SPLIT
+        }
         held, lacking, growth = ZERO, ZERO, Decimal(1)
         first: Line | None = None
-        for at, line in own:
-            if line.ratio:
-                ratio = exact_ratio(line.ratio)
-                held = held * ratio.numerator / ratio.denominator
-                growth = growth * ratio.numerator / ratio.denominator
-            elif line.units_added and (held <= 0 or held + line.units_added <= 0):
-                first = first or line
-            elif line.units_added and not first:
-                ratios[at] = Decimal(plain(rounded(1 + line.units_added / held)))
-            held += change_in_units(line)
-            if held < -STEP / 2:
-                first, lacking = first or line, max(lacking, -held / growth)
+        for event in ledger.in_order(by_fund[number], list(splits)):
+            if isinstance(event, Split):
+                line = lines[splits[event]]
+                if added := line.units_added:
+                    if held * (held + added) <= 0:
+                        first = first or line
+                    elif not first:
+                        ratios[splits[event]] = Decimal(plain(rounded(1 + added / held)))
+                held = held * event.ratio.numerator / event.ratio.denominator + (added or ZERO)
+                growth = growth * event.ratio.numerator / event.ratio.denominator
+            elif event.type in ledger.INCOMING:
+                held += event.units or ZERO
+            else:
+                held -= event.units or ZERO
+                if held < -STEP / 2 and not event.short:
+                    first, lacking = first or lines[event.id], max(lacking, -held / growth)
         if first:
             openings.append(_opening(label, first, lacking))
     return ratios, openings

@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 
 from portfolios.domain.ledger import TRADES, Type
-from portfolios.readers.cells.currencies import currency_in, currency_of
 from portfolios.readers.cells.grid import shortened
-from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, is_missing
+from portfolios.readers.cells.numerals import is_missing
 from portfolios.readers.cells.words import fold, unguarded
 from portfolios.readers.reading import Unreadable
-from portfolios.readers.statements.columns import MONEY, Columns
+from portfolios.readers.statements.columns import Columns
 from portfolios.readers.statements.days import day_text, read_days, runs_backwards
-from portfolios.readers.statements.figures import Figures, Money, marks_of
-from portfolios.readers.statements.headers import OWN_EXPORT, meaning_of
+from portfolios.readers.statements.headers import OWN_EXPORTS, meaning_of
 from portfolios.readers.statements.phrases import mark_in, phrase_in
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
+from portfolios.readers.statements.row_figures import RowFigures, ratio_in_words
 from portfolios.readers.statements.securities import security_of
 from portfolios.readers.statements.statement import BY_ROW, SKIP, Mappings, Security
 from portfolios.readers.statements.tables import Row, Table
@@ -24,16 +22,15 @@ from portfolios.readers.statements.vocabulary import (
     Meaning,
     Skip,
     Wording,
+    cause_in,
     is_vague,
     is_void,
     wording_of,
 )
 
-_WITH_UNITS = {*TRADES, Type.SPLIT, *Event} - {Event.MOVE, Event.CREDIT}
-_RATIO = re.compile(
-    r"(\d{1,6}(?:\.\d{1,9})?)(?:[ -]for[ -]| ?[:/] ?)([1-9]\d{0,5}(?:\.\d{1,9})?)", re.I
-)
-_RATIO_IN_WORDS = re.compile(_RATIO.pattern.replace("| ?[:/] ?", ""), re.I)
+_WITH_UNITS = {*TRADES, Type.SPLIT, Type.EXCHANGE, Type.SPIN_OFF, *Event}
+_WITH_UNITS -= {Event.MOVE, Event.CREDIT}
+_OPENS = re.compile(r"(?i)(^|;)(o|(to )?open|true|yes|1)(;|$)")
 
 
 class RowReader:
@@ -41,7 +38,7 @@ class RowReader:
 
     def __init__(self, table: Table, columns: Columns, mappings: Mappings, log: Log) -> None:
         self.table, self.columns, self.log = table, columns, log
-        self.is_own_export = tuple(table.headers) == OWN_EXPORT
+        self.is_own_export = tuple(table.headers) in OWN_EXPORTS
         self.types: dict[str, str] = {}
         self._skipped_lines = mappings.skipped_lines
         self._mapped = {word.casefold(): kind for word, kind in mappings.types.items()}
@@ -49,26 +46,15 @@ class RowReader:
         self._notes, self._types = columns.all("note"), columns.all("type")
         dated = (at for at, header in enumerate(table.headers) if meaning_of(header).role == "date")
         self._other_dates = [at for at in dated if not columns.roles[at]]
-        self._cash_account = [
-            at for at, h in enumerate(table.headers) if fold(h) in ("cash account", "konto")
-        ]
-        self._header_currencies = [currency_in(header) for header in table.headers]
-        self._figures: dict[int, list[Money | str | None]] = {}
+        self._figures = RowFigures(table, columns, keeps_zeros=self.is_own_export)
         self._phrase_mark = "point"
         # Reports in sections list lots and currency trades among the trades.
         kinds = ("data discriminator", "asset category", "asset class", "level of detail")
         self._kinds = [at for at, header in enumerate(table.headers) if fold(header) in kinds]
 
     def read_figures(self) -> None:
-        numeric = (*MONEY, "units", "ratio", "exchange_rate")
-        figures = {
-            at: Figures(self.table.column(at))
-            for at, role in enumerate(self.columns.roles)
-            if role in numeric
-        }
         usual = "point" if self.is_own_export else self.table.grid.usual_decimal
-        marks = marks_of(figures, usual, self.log.decisions)
-        self._figures = {at: column.read(marks[at]) for at, column in figures.items()}
+        marks = self._figures.read(usual, self.log.decisions)
         if "units" not in self._at:
             texts = (self._sentence(row) for row in self.table.rows)
             self._phrase_mark = mark_in(texts) or marks.get(self._at.get("amount", -1), "point")
@@ -106,8 +92,10 @@ class RowReader:
             raise self._undated(place, row, wording.meaning)
         meaning = self._meaning(wording.word, wording.meaning)
         self._refuse_idle(row, meaning)
+        if meaning in _WITH_UNITS and any(row.cells[at] in ("Forex", "CASH") for at in self._kinds):
+            meaning = Type.CONVERSION
         record = Record(row, number, wording, meaning)
-        self._add_figures(record, place)
+        self._figures.add_to(record, place)
         if meaning is None and self._mapped.get(wording.word.casefold()) == BY_ROW:
             traded = record.units and (record.price or record.total)
             record.meaning = meaning = Event.TRADE if traded else Event.MOVE
@@ -124,9 +112,19 @@ class RowReader:
             record.note = described or (
                 "" if self.cell(row, "type") == wording.word else self._sentence(row)
             )
-        if meaning is Type.SPLIT and record.ratio is None:
-            record.ratio = _ratio(_RATIO_IN_WORDS.search(" ".join(row.cells)))
+        self._add_received(record)
+        record.short = wording.short or bool(_OPENS.search(self.cell(row, "short")))
+        record.text = " ".join([*(row.cells[at] for at in self._types), described, record.note])
+        if not self.is_own_export and meaning is wording.meaning:
+            record.meaning = cause_in(record.text, meaning, has_units=_is_of_units(record))
+        if record.meaning is Type.SPLIT and record.ratio is None:
+            record.ratio = ratio_in_words(" ".join(row.cells))
         return record, day
+
+    def _add_received(self, record: Record) -> None:
+        symbol, isin, name = (self.cell(record.row, f"to_{n}") for n in ("symbol", "isin", "name"))
+        if symbol or isin or name:
+            record.to_security = Security(symbol, isin, "", name)
 
     def _wording(self, row: Row, name: str, described: str) -> Wording:
         """The most telling of the type columns, or for a word like "Other", the row's text."""
@@ -147,7 +145,7 @@ class RowReader:
 
     def _undated(self, place: int, row: Row, meaning: Meaning | None) -> Exception:
         cell = self.cell(row, "date")
-        figures = sum(isinstance(column[place], Money) for column in self._figures.values())
+        figures = self._figures.count(place)
         is_total = any(re.search(r"(?i)total|summe|balance|saldo", c) for c in row.cells[:3])
         if figures and not is_total and (meaning or cell[:1].isdigit() or self.cell(row, "symbol")):
             return Unclear(f"“{shortened(cell)}” is not a date." if cell else "It has no date.")
@@ -171,51 +169,8 @@ class RowReader:
         if (status := self.cell(row, "status")) and is_void(status):
             raise Empty(f"Its status is “{shortened(status)}”.")
         for at in self._kinds:
-            if row.cells[at] in ("Forex", "CASH") and meaning in _WITH_UNITS:
-                raise Empty(Skip.CONVERSION.value)
             if row.cells[at] in ("ClosedLot", "CLOSED_LOT", "SYMBOL_SUMMARY"):
                 raise Empty("It gives the detail of another row.")
-
-    def _add_figures(self, record: Record, place: int) -> None:
-        cells, columns = record.row.cells, self.columns
-        general = "" if columns.currency is None else self._currency(cells, columns.currency)
-        if not general and self._cash_account:
-            general = currency_in(cells[self._cash_account[0]])
-        for at, column in self._figures.items():
-            if (figure := column[place]) is None:
-                continue
-            role = columns.roles[at]
-            if isinstance(figure, str):
-                if role == "ratio" and (ratio := _ratio(_RATIO.fullmatch(figure))):
-                    record.ratio = ratio
-                elif role != "exchange_rate":
-                    raise Unclear(
-                        f"“{shortened(figure)}” under “{self.table.headers[at]}” is not a number. "
-                        "The row's cells may have shifted."
-                    )
-            elif role not in MONEY:
-                setattr(record, role, figure.value)
-            else:
-                own = columns.currencies.get(at)
-                currency = figure.currency or (own is not None and self._currency(cells, own))
-                money = Money(figure.value, currency or self._header_currencies[at] or general)
-                if role not in ("fee", "tax"):
-                    setattr(record, role, money)
-                elif money.value or self.is_own_export:
-                    (record.fees if role == "fee" else record.taxes).append(money)
-        stated = (money.currency for money in (record.amount, record.price) if money)
-        record.currency = next(filter(None, stated), general)
-        beyond = range(self.table.width, len(cells))
-        if any(cells[at] and not columns.roles[at] for at in beyond) and self.table.grid.separator:
-            raise Unclear("It has more cells than there are headers, so they may have shifted.")
-
-    def _currency(self, cells: list[str], at: int) -> str:
-        if (code := currency_of(cells[at])) is not None:
-            return code
-        code = cells[at].translate(PLAIN_CHARACTERS).strip("-.").upper()
-        if re.fullmatch("([A-Z]{3})?", code):
-            return code.replace("CAN", "CAD")
-        raise Unclear(f"“{shortened(cells[at])}” under “{self.table.headers[at]}” is no currency.")
 
     def _add_phrase(self, record: Record, name: str) -> str:
         total = record.total.value if record.total else None
@@ -262,5 +217,6 @@ def records_of(readers: list[RowReader], log: Log) -> list[Record]:
     return sorted(ordered, key=lambda record: record.date)
 
 
-def _ratio(match: re.Match[str] | None) -> Decimal | None:
-    return Decimal(match[1]) / Decimal(match[2]) if match else None
+def _is_of_units(record: Record) -> bool:
+    """The units beside a dividend and its rate are those that it was paid on."""
+    return record.moves_units and not (record.meaning is Type.DIVIDEND and record.price)

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from portfolios.domain.currencies import CURRENCIES
 from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, is_missing
+from portfolios.readers.cells.words import fold
 from portfolios.readers.statements.statement import Security
 
 _ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}[0-9]\b")
@@ -17,6 +18,11 @@ _TICKER_AFTER_NAME = re.compile(r"(.+) \(([A-Z][A-Z0-9.]{1,5})\)")
 _TICKER_IN_TEXT = re.compile(r"^([A-Z0-9.]{1,12}) ?\(\w{8,12}\)|\b([A-Z0-9]{1,6})\.X[A-Z]{3}\b")
 _ISIN_AFTER_NAME = re.compile(r"(.+?)[ /(]+(?:ISIN:? )?([A-Z]{2}[A-Z0-9]{9}\d)\)?")
 _OPTION = re.compile(r"\b[A-Z]{1,6} [\d/]{6,10} (Call|Put) \$[\d.,]+")
+_OPTION_MARKS = re.compile(
+    r"(?i)\b(call|put|option|warrant|right)s?\b|\d{6}[CP]\d|\d [CP]$|\b[CP]\d+[.,]\d"
+)
+# The row of "OLD(US…) Merged … (NEW, NEW CORP, US…)" is about the security that it names last.
+_NAMED_LAST = re.compile(r"\((?:\d{14})?([A-Z0-9][A-Z0-9. ]{0,20}?)(?:\.OLD)?, (.+), \w{9,12}\)$")
 _NOT_TICKERS = CURRENCIES | {"ACC", "DIST", "DIS", "INC", "ADR", "ETF", "THE", "DE", "UK", "US"}
 
 
@@ -34,6 +40,9 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
     if (option := _OPTION.search(text)) and (symbol or name).isalpha():
         # The symbol is that of the underlying shares, which the option must not add to.
         return Security(name=option[0])
+    if not (symbol or isin) and (match := _NAMED_LAST.search(text[:400])):
+        # Without its ISIN, which such an event may change while the ticker stays.
+        return Security(match[1], name=match[2])
     if match := _ISIN_AFTER_NAME.fullmatch(name):
         name, isin = match[1], isin or match[2]
     if _ISIN.fullmatch(symbol):
@@ -56,6 +65,23 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         elif re.fullmatch(r"[A-Z]{1,5}([.-][A-Z]{1,2})?", name):
             symbol, name = name, text or name
     return Security(symbol, isin, cusip, name) if symbol or isin or cusip or name else None
+
+
+def is_option(security: Security | None) -> bool:
+    return bool(security and any(map(_OPTION_MARKS.search, (security.symbol, security.name))))
+
+
+def first_words(security: Security | None, count: int) -> list[str]:
+    return fold(security.name).split()[:count] if security else []
+
+
+def is_named_in(text: str, security: Security) -> bool:
+    """By a code. A ticker of a letter or two could be any word, unless it is in brackets."""
+    codes = {security.symbol, security.isin, security.cusip, security.isin[2:11]} - {""}
+    return any(
+        re.search(rf"(?<![\w.]){code}(?!\w)" if len(code) > 2 else rf"^{code}\(|\({code} *\)", text)
+        for code in map(re.escape, codes)
+    )
 
 
 def _checks_out(isin: str) -> bool:

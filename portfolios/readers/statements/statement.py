@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from enum import Enum, auto
 
 from portfolios.domain.ledger import Type
 from portfolios.domain.notes import Note
@@ -14,6 +15,8 @@ COLUMN_ROLES = (
     *("date", "type", "symbol", "isin", "name", "units", "price", "amount"),
     *("fee", "tax", "currency", "ratio", "external_id", "note"),
     *("cusip", "description", "gross", "accrued_interest", "exchange_rate", "account", "status"),
+    *("cost_basis", "from_amount", "to_amount", "to_symbol", "to_isin", "to_name", "to_units"),
+    *("cost_share", "short"),
 )
 # What a type word can be mapped to, besides a Type.
 SKIP = "skip"
@@ -43,6 +46,17 @@ class Security:
         return self.symbol or self.isin or self.cusip or self.name
 
 
+class Pending(Enum):
+    """What only the holdings can tell of a line, and they may be in the ledger, not the file."""
+
+    # Spun off from which? Until then it is a purchase at 0.
+    PARENT = auto()
+    # It ends a position, so it is a sale if that is long and a purchase if it is short.
+    SIDE = auto()
+    # It buys back what was sold short, if anything was.
+    COVER = auto()
+
+
 @dataclass(frozen=True)
 class Line:
     """One transaction, with the fields that `ledger.fields_of` allows. A row may give several."""
@@ -62,6 +76,17 @@ class Line:
     currency: str = ""
     external_id: str = ""
     note: str = ""
+    to_security: Security | None = None
+    to_units: Decimal | None = None
+    to_amount: Decimal | None = None
+    to_currency: str = ""
+    cost_share: Decimal | None = None
+    short: bool = False
+    # What the row's total showed that the quoted price had to be multiplied by.
+    scale: Decimal | None = None
+    pending: Pending | None = None
+    # The row's words, where they may settle what is pending.
+    text: str = ""
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,15 @@ class Event(Enum):
 
     TRADE = auto()
     MOVE = auto()
-    CORPORATE_ACTION = auto()
+    # An option expires, or is exercised or assigned.
+    CLOSING = auto()
+    WRITE_OFF = auto()
     STOCK_DIVIDEND = auto()
     REINVESTMENT = auto()
     CREDIT = auto()
 
 
 class Skip(Enum):
-    CONVERSION = "A currency conversion only changes the currency of the cash."
     SWEEP = "A cash sweep or reservation only moves cash within the account."
     CUSTODY = "A move between a broker's own companies changes nothing held."
     BALANCE = "A balance, a total or a notice is not a transaction."
@@ -41,12 +42,16 @@ _FEE = r"""(fees?|commissions?|charges?|expenses?|\w*gebuhr\w*|\w*kosten|\w*entg
     |spese|\w*avgift\w*|\w*gebyr\w*)"""
 _TAX, _FEE = (re.sub(r"\n +", "", words) for words in (_TAX, _FEE))
 
+# Funds have such words in their names too.
+_NO_FUND = r"(?!\s(etf|fund|arbitrage|index))"
+
 # The phrase that starts first in a text decides, and among those the first listed.
 _PHRASES: dict[Meaning, str] = {
     Type.TAX: rf"{_LEADING}{_TAX}, {_TAX}, nra( adj)?",
-    Type.FEE: rf"{_LEADING}{_FEE}, {_FEE}, margin interest, interest charged, zinsbelastung",
+    Type.FEE: rf"""{_LEADING}{_FEE}, {_FEE}, margin interest, (interest|dividend) charged,
+        zinsbelastung, short dividend""",
     Skip.CUSTODY: r"transfer from (?P<broker>[a-z]+) .* to (?P=broker) .*(ltd|uab|llc|inc|gmbh)",
-    Skip.CONVERSION: r"""(currency|fx) (conversion|exchange|credit|debit|trade|withdrawal|deposit),
+    Type.CONVERSION: r"""(currency|fx) (conversion|exchange|credit|debit|trade|withdrawal|deposit),
         forex, ^fx$, valuta ?(creditering|debitering), wahrungswechsel, devisen(kauf|verkauf),
         (\w+ )?(cambio |operation )?de (divisas?|change|devises?), (credito|prelievo) fx,
         \w*va?e?[xk]s?ling""",
@@ -56,32 +61,45 @@ _PHRASES: dict[Meaning, str] = {
     Skip.BALANCE: r"""^((opening|closing|starting|ending|cash) )?balance( \w+ forward)?$, ^saldo$,
         ^(\w+ )?(sub)?total$, ^(monthly )?statement$""",
     Skip.LIABILITY: "^liability$",
+    Event.WRITE_OFF: r"""worthless, writ(e|ten) off, wertlos\w*, waardelo\w+, sans valeur,
+        sin valor, vardelos\w*""",
+    Event.CLOSING: r"""(options? )?(expir(ed?|y|ation|atie)|assign(ed|ment)?|exercised?), oexp,
+        oasgn, oexcs, exchange or exercise, verfall, ausubung""",
+    Type.SPIN_OFF: rf"""(spin|spun) (off|out){_NO_FUND}, soff, demerger, abspaltung, afsplitsing,
+        scission, escision, scissione, avknoppning""",
+    Type.RETURN_OF_CAPITAL: r"""(return|repayment) of capital, ^roc$, non ?dividend distribution,
+        capital (return|repayment|reduction), kapitalruckzahlung, einlagenruckgewahr,
+        kapitaalsuitkering, terugbetaling (van )?kapitaal, remboursement de capital,
+        (devolucion|retorno) de capital, rimborso (di )?capitale""",
     Event.STOCK_DIVIDEND: r"""stock (div|dividend|distribution), scrip( dividend)?,
         bonus (shares?|issue), stockdividend, gratisaktien""",
     Event.REINVESTMENT: r"""((\w+ ){0,4})reinvest(ment|ed)?, reinv\w*, drip, wiederanlage,
         herbelegging, herinvestering""",
     Type.SPLIT: r"""(reverse |stock |forward )?splits?, spl, spr, aktiensplit, (aandelen)?splitsing,
         frazionamento, desdobramento, desdoblamiento, division d actions""",
-    Event.CORPORATE_ACTION: r"""merger, (name|symbol|ticker|isin|product) change, spin off,
-        conversion, reorg\w*, corporate actions?, productwijziging, fusion, fusie, fusione,
-        umtausch,
-        isin (wijziging|anderung), produktanderung, changement de produit, cambio de producto""",
-    Type.TRANSFER_IN: r"""(transfer|transferred|delivery|shares?|exchange) (in|inbound), shrs in,
+    Type.EXCHANGE: rf"""merge[rd]{_NO_FUND}, mrg[sc], sxch, conversion, reorg\w*, takeover,
+        (name|symbol|ticker|isin|cusip|product|(share )?class) (change|exchange),
+        (exchange|switch) (in|out), (fund|share|stock|mandatory) exchange, corporate actions?,
+        productwijziging, fusion, fusie, fusione, verschmelzung, umtausch, overname,
+        isin (wijziging|anderung), wijziging isin, produktanderung,
+        (changement|cambio) (de |d )?(produit|producto|isin)""",
+    Type.TRANSFER_IN: r"""(transfer|transferred|delivery|shares?) (in|inbound), shrs in,
         add holding, einlieferung, einbuchung, umbuchung eingang, opening position, receive,
         livraison entrante, aanlevering, inlaggning""",
-    Type.TRANSFER_OUT: r"""(transfer|transferred|delivery|shares?|exchange) (out|outbound),
+    Type.TRANSFER_OUT: r"""(transfer|transferred|delivery|shares?) (out|outbound),
         shrs out, remove holding, auslieferung, ausbuchung, umbuchung ausgang, deliver,
         livraison sortante, uitlevering""",
     Type.SELL: r"""sell, sold, sale, sld, ^s$, stc, sto, redemption, redeem, matur(ity|ed),
-        disposal, vende,
+        disposal, vende, ^short$,
         \w*verkauf, verkoop, vente, rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
         salg, solgt, myynti, sprzedaz""",
     Type.BUY: r"""buy, bought, purchased?, bot, ^b$, bto, ^btc$, ^item$, ^valuable$, savings plan,
+        ^cover( short)?$,
         subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, souscription, compra,
         suscripcion, acquisto, sottoscrizione, kopt?, kj?øpt?, købt?, osto, kupno, zakup""",
     Type.DIVIDEND: r"""dividend\w*, c?div, distributions?, cap(ital)? gains?,
         (payment|cash) in lieu, provento,
-        in lieu of, return of capital, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
+        in lieu of, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
         udbytte, osinko, dywidenda, rendimentos?""",
     Type.INTEREST: r"""interests?, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
         interets?, interes(es|si|se)?, cedola, cupon, juros, \w*ranta, renter, korko, odsetki""",
@@ -98,7 +116,7 @@ _PHRASES: dict[Meaning, str] = {
         conferimento, cotisation""",
     Event.CREDIT: r"""rebate, courtesy, cash back, bonus, promotion(al)?, reward,
         (securities|stock|share) lending, lending income""",
-    Event.TRADE: r"^(exch)?trades?$, ^orders?$, ^fill$, ^execution$, ^exchange$",
+    Event.TRADE: r"^(exch)?trades?$, ^orders?$, ^fill$, ^execution$",
 }
 _PATTERNS = {meaning: any_of(phrases) for meaning, phrases in _PHRASES.items()}
 _EXACT = {fold(kind): kind for kind in Type}
@@ -109,6 +127,20 @@ _VAGUE = any_of("others?, misc, miscellaneous, credit, debit, ovrigt, sonstiges,
 _CANCELLED = any_of(r"cancel\w*, cxl, ca$, reversal, reversed, storn\w+, annul\w+, anulad\w+")
 _OUTWARD = any_of("close, out, outbound, outgoing, sent, to, removal, ausgang, ausbuchung, uttag")
 _INWARD = any_of("open, in, inbound, received, from, eingang, einbuchung")
+_SHORT = any_of(
+    r"""(sell|sold) short(?!\s(term|duration|maturity|dated)), short (sale|sell), ^short$, ^sto$,
+    (sell|sold) to open, opening transaction, leerverkauf"""
+)
+_COVERS = any_of("to (close|cover), ^btc$, ^cover, short cover, closing transaction")
+# Where a type says only that units or cash moved, other words of the row may say why.
+_MOVES = (Type.TRANSFER_IN, Type.TRANSFER_OUT, Event.MOVE, Type.EXCHANGE)
+_CAUSES: dict[Meaning, tuple[Meaning, ...]] = {
+    Event.WRITE_OFF: (*_MOVES, Type.WITHDRAWAL, Type.SELL),
+    Type.SPIN_OFF: (*_MOVES, Event.STOCK_DIVIDEND, Type.DIVIDEND),
+    Type.SPLIT: (Type.EXCHANGE,),
+    Event.STOCK_DIVIDEND: (Type.EXCHANGE,),
+    Type.EXCHANGE: _MOVES,
+}
 _VOID = any_of(
     r"cancel\w*, rejected, failed, pending, expired, declined, open, storniert, abgelehnt, annul\w+"
 )
@@ -122,6 +154,9 @@ class Wording(NamedTuple):
     cancels: bool = False
     # 1 or -1 where the words say which way units or cash move.
     direction: int = 0
+    # A sale that opens a position, and a purchase that closes one.
+    short: bool = False
+    covers: bool = False
 
 
 def wording_of(text: str, name: str = "") -> Wording:
@@ -145,6 +180,14 @@ def is_vague(wording: Wording) -> bool:
     )
 
 
+def cause_in(text: str, meaning: Meaning | None, *, has_units: bool) -> Meaning | None:
+    """The meaning, made more exact by all the words of its row."""
+    causes = [cause for cause, general in _CAUSES.items() if has_units and meaning in general]
+    causes += [Type.RETURN_OF_CAPITAL] * (meaning is Type.DIVIDEND)
+    words = fold(text) if causes else ""
+    return next((cause for cause in causes if _PATTERNS[cause].search(words)), meaning)
+
+
 def is_void(status: str) -> bool:
     """Whether an order's status says that it was not carried out."""
     return bool(_VOID.match(fold(status)))
@@ -163,8 +206,9 @@ def _wording(text: str) -> Wording:
     elif len(word.split()) > 5:
         word = " ".join(word.split()[:4])
     meanings = {each for _, each in found}
-    outward = Type.SELL in meanings or bool(_OUTWARD.search(words))
-    inward = Type.BUY in meanings or bool(_INWARD.search(words))
+    outward = bool(meanings & {Type.SELL, Type.TRANSFER_OUT} or _OUTWARD.search(words))
+    inward = bool(meanings & {Type.BUY, Type.TRANSFER_IN} or _INWARD.search(words))
     opening = " ".join(words.split()[:5])
     refund, cancels = bool(_REFUND.search(opening)), bool(_CANCELLED.search(opening))
-    return Wording(word, meaning, refund, cancels, inward - outward)
+    short, covers = bool(_SHORT.search(words)), bool(_COVERS.search(words))
+    return Wording(word, meaning, refund, cancels, inward - outward, short, covers)

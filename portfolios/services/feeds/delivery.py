@@ -14,6 +14,7 @@ from portfolios.models import Feed, Role, Series
 from portfolios.models.fields import INVESTABLE
 from portfolios.providers import History, ProviderError
 from portfolios.services.feeds.rows import Mismatch, merge
+from portfolios.services.imports.footings import mixed_closes
 from portfolios.services.imports.restating import has, with_split_convention
 from portfolios.services.observations import (
     NO_ROWS,
@@ -63,13 +64,19 @@ def deliver(feed: Feed, history: History, asked_at: datetime, *, afresh: bool = 
         store_observations(series, history.kind, merged.rows, history.frequency, replace_all=True)
     except ValidationError as error:
         raise ProviderError(f"The source’s data was refused. {error.messages[0]}") from None
+    remarks = [*history.remarks, *merged.remarks, *_jumps(merged.rows, history)]
+    # Sources give closes as they were traded, and the adjusted ones beside them.
+    if series.total_return and (not len(delivered) or afresh or has(fresh, "adjusted_close")):
+        older = int((merged.rows.date < merged.delivered.date[0]).sum())
+        wanted["total_return"] = 2 * older > len(merged.rows)
+        remarks += [mixed_closes(total_return=wanted["total_return"]).message] * bool(older)
     if updates := [name for name in wanted if getattr(series, name) != wanted[name]]:
         for name in updates:
             setattr(series, name, wanted[name])
         series.save(update_fields=updates)
 
     feed.delivered = merged.delivered.pack()
-    feed.remarks = [*history.remarks, *merged.remarks, *_jumps(merged.rows, history)]
+    feed.remarks = remarks
     feed.last_attempt = feed.last_success = asked_at
     feed.save()
     return series.revision != revision

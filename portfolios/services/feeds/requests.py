@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from portfolios.access import editable_series
 from portfolios.domain.display import counted
-from portfolios.models import Feed, Job, Portfolio, Series, User
+from portfolios.models import Feed, Job, Portfolio, Series, Transaction, User
 from portfolios.services.feeds.limits import check_room, cool_down, count_fetches, lock_catalog
 from portfolios.services.feeds.sources import Sources
 from portfolios.services.jobs import enqueue
@@ -45,8 +45,9 @@ def usual_symbol(series: Series) -> str:
 
 
 def unpriced_funds(user: User, ledger: Portfolio) -> QuerySet[Series]:
-    traded = Q(pk__in=ledger.transactions.values("fund"))
-    return editable_series(user).filter(traded, count=0, simulated=False).select_related("feed")
+    named = Transaction.objects.behind(ledger).funds_named()
+    unpriced = editable_series(user).filter(named, count=0, simulated=False, fixed_price=None)
+    return unpriced.select_related("feed")
 
 
 def propose_feeds(

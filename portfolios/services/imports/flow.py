@@ -125,7 +125,7 @@ def apply_import(plan: Plan, filename: str = "", batch: UUID | None = None) -> P
 
     batch = batch or uuid4()
     for step in current.chosen:
-        if step.series and step.change:
+        if step.series and step.change is not None and (step.change or step.updates):
             if step.creates:
                 step.series.save()
             record_import(step, current.user, batch, filename)

@@ -74,6 +74,7 @@ class Plan:
             outline += [step.faults, step.updates]
             if (one := step.series) and (change := step.change):
                 outline += [one.pk, one.name, one.role, one.currency, one.base, one.price_only]
+                outline += [one.total_return]
                 outline += [
                     change.kind,
                     change.frequency,

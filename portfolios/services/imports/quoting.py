@@ -12,7 +12,7 @@ NEAR_DAYS = 35
 
 def awaits_prices(series: Series) -> bool:
     """A statement only suggests its fund's currency, and each transaction keeps its own."""
-    return not series.count and series.transactions.exists()
+    return not series.count and (series.transactions.exists() or series.receipts.exists())
 
 
 def currency_by_trades(series: Series, found: SeriesReading) -> str:

@@ -15,6 +15,7 @@ from portfolios.domain.rows import Rows
 from portfolios.models import Role, Series
 from portfolios.models.fields import validate_isin
 from portfolios.readers.reading import SeriesReading
+from portfolios.services.imports.footings import join_footings
 from portfolios.services.imports.matching import agreement, is_quote
 from portfolios.services.imports.plan import Step
 from portfolios.services.imports.quoting import awaits_prices, currency_by_trades
@@ -43,6 +44,9 @@ def new_series(step: Step, name: str, owner_id: int | None, usual_currency: str)
         base=found.base if role == Role.FX else "",
         price_only=found.price_only,
         split_adjusted=found.split_adjusted,
+        total_return=found.total_return,
+        fixed_price=found.fixed_price,
+        per_100=found.per_100,
         **_identifiers(found),
     )
 
@@ -115,10 +119,11 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
         # Whether an unfinished row that is sent again stays so takes the stored rows to tell.
         merged = plan_observations(series, found.kind, found.rows, frequency, before=before).after
         after = replace(after, partial=np.isin(after.date, merged.date[merged.partial]))
-    split_adjusted = found.split_adjusted
+    split_adjusted, total_return = found.split_adjusted, found.total_return
 
     if merging:
         if found.kind is Kind.PRICE:
+            total_return, after = join_footings(step, before, after, frequency)
             split_adjusted, joined = _join(step, series, before, after, frequency)
         else:
             given = period_number(after.date, frequency)
@@ -131,12 +136,21 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
 
     comparable = series.kind == found.kind and held == frequency
     step.change = difference(found.kind, frequency, before, after, comparable=comparable)
-    if step.change and not step.creates:
+    if not step.creates:
         wanted: dict[str, Any] = {
-            **{name: getattr(series, name) or text for name, text in _identifiers(found).items()},
-            "split_adjusted": split_adjusted,
-            "price_only": _price_only(step, series, merging),
+            "total_return": total_return,
+            "fixed_price": found.fixed_price or series.fixed_price,
+            "per_100": found.per_100 or series.per_100,
         }
+        if step.change or total_return != series.total_return:
+            wanted |= {
+                **{
+                    name: getattr(series, name) or text
+                    for name, text in _identifiers(found).items()
+                },
+                "split_adjusted": split_adjusted,
+                "price_only": not total_return and _price_only(step, series, merging),
+            }
         step.updates |= {name: new for name, new in wanted.items() if new != getattr(series, name)}
 
 
@@ -171,7 +185,8 @@ def _price_only(step: Step, series: Series, merging: bool) -> bool:
     rows = step.found.rows
     if _has_income(rows) and len(rows) == len(step.change.after):
         return False
-    return series.price_only or (step.found.price_only and not merging)
+    replaced = not merging or (series.total_return and not _has_income(step.change.after))
+    return series.price_only or (step.found.price_only and replaced)
 
 
 def _stranger_warning(step: Step, before: Rows, frequency: Frequency) -> list[Note]:

@@ -21,7 +21,7 @@ from portfolios.services.series import delete_series
 def record_import(step: Step, user: User | None, batch: UUID, filename: str) -> None:
     """Keep what undoes this step. Call it just before the step is written."""
     series, change = step.series, step.change
-    assert series and change
+    assert series and change is not None
     earlier = LastImport.objects.filter(series=series)
     state = {
         "kind": series.kind or change.kind,

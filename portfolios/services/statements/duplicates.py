@@ -12,6 +12,7 @@ from typing import NamedTuple
 from portfolios.domain.display import counted
 from portfolios.domain.ledger import SAME_SPLIT_WITHIN, Entry, Type
 from portfolios.domain.notes import Note
+from portfolios.services.statements.other_types import pair_other_types
 from portfolios.services.statements.plan import Row
 
 # Fills of one order may share its id, but a ledger takes an id once. The later ones get this.
@@ -29,7 +30,7 @@ class Item(NamedTuple):
 
 def mark_known(rows: Sequence[Row], stored: Sequence[Item]) -> list[Note]:
     """Mark the rows that are stored, and give each of the others an id that is free, or none."""
-    new = {at: _item(row) for at, row in enumerate(rows)}
+    new = {at: Item(row.entry(0), row.transaction.external_id) for at, row in enumerate(rows)}
     spare = dict(enumerate(stored))
     _pair(new, spare, lambda item: (item.reference, _exact(item)))
     changed = _pair_by_id(new, spare)
@@ -38,6 +39,15 @@ def mark_known(rows: Sequence[Row], stored: Sequence[Item]) -> list[Note]:
         _pair(new, spare, key, lambda item: not item.external_id)
         _pair(new, spare, key, new_if=lambda item: not item.external_id)
     _pair_splits(new, stored)
+    retyped, halved = pair_other_types(
+        {at: rows[at] for at in new},
+        {at: item.entry for at, item in spare.items()},
+        {at: item.reference for at, item in spare.items()},
+    )
+    for at, places in retyped.items():
+        del new[at]
+        for place in places:
+            spare.pop(place, None)
 
     taken = {item.external_id for item in stored}
     numbers: dict[str, count] = defaultdict(lambda: count(2))
@@ -53,6 +63,15 @@ def mark_known(rows: Sequence[Row], stored: Sequence[Item]) -> list[Note]:
     if changed:
         message = "have the id of a stored transaction but other figures. The stored ones are kept"
         notes.append(_note("differs_from_stored", message, [rows[at] for at in changed]))
+    if retyped:
+        message = (
+            "are in the ledger under another type or price, such as a merger as two transfers. "
+            "The stored ones are kept: delete them and import again to have the file's"
+        )
+        notes.append(_note("stored_as_other_type", message, [rows[at] for at in retyped]))
+    if halved:
+        message = "are exchanges of which the ledger has only one side. Nothing is added: check it"
+        notes.append(_note("differs_from_stored", message, [rows[at] for at in halved]))
     if alike:
         message = (
             "look like stored transactions, with another price, id or fund. They are added, "
@@ -62,17 +81,11 @@ def mark_known(rows: Sequence[Row], stored: Sequence[Item]) -> list[Note]:
     return notes
 
 
-def _item(row: Row) -> Item:
-    entry = row.transaction.entry(0)
-    # A fund that is not created yet is in no stored transaction, and is not cash either.
-    fund = -1 if row.match and row.match.creates else entry.fund
-    return Item(entry._replace(fund=fund), row.transaction.external_id)
-
-
 def _roughly(item: Item) -> Hashable:
     entry = item.entry
     money = entry.amount and (entry.amount, entry.currency)
-    return entry.date, entry.type, entry.fund, entry.units, money
+    received = entry.to_fund, entry.to_units, entry.to_currency
+    return entry.date, entry.type, entry.fund, entry.units, money, received
 
 
 def _exact(item: Item) -> Hashable:
@@ -87,7 +100,7 @@ def _to_the_cent(item: Item) -> Hashable:
 
 def _but_for_the_fund(item: Item) -> Hashable:
     """One export names a security by its ticker, and another by its ISIN."""
-    return _to_the_cent(item._replace(entry=item.entry._replace(fund=None)))
+    return _to_the_cent(item._replace(entry=item.entry._replace(fund=None, to_fund=None)))
 
 
 def _pair(

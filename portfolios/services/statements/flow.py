@@ -105,13 +105,15 @@ def import_statement(
             position.opening.transaction.external_id = f"{OPENING_ID}{uuid4().hex[:12]}"
     for one in plan.additions:
         # Assigning the fund again takes over the id that it has just got.
-        one.fund, one.batch = one.fund, batch
+        one.fund, one.to_fund, one.batch = one.fund, one.to_fund, batch
+    for mark in plan.marks:
+        mark.fund.save(update_fields=[mark.name])
     if plan.additions:
         add_transactions(plan.ledger, plan.additions)
     if plan.removed:
         doomed = Transaction.objects.filter(pk__in=[one.pk for one in plan.removed])
         delete_transactions(plan.ledger, doomed)
-    if plan.additions or plan.removed:
+    if plan.additions or plan.removed or plan.marks:
         record_statement(plan, funds, batch, told.filename)
     remember_matches(user, plan.matches, batch)
     _remember_mappings(user, statement, told.mappings)
@@ -138,7 +140,7 @@ def confirm_statement(
 
 
 def _create_funds(plan: Plan) -> list[Series]:
-    used = {id(one.fund) for one in plan.additions}
+    used = {id(fund) for one in plan.additions for fund in (one.fund, one.to_fund)}
     funds = [match.fund for match in plan.matches if match.creates and id(match.fund) in used]
     for fund in funds:
         fund.clean_fields(exclude=["owner"])

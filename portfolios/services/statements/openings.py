@@ -15,6 +15,7 @@ from portfolios.services.transactions import UNSTORED
 
 # The external id of an opening position starts with this, so that it is known later.
 OPENING_ID = "opening-position:"
+_PAID_ON_UNITS = (Type.DIVIDEND, Type.RETURN_OF_CAPITAL)
 
 
 @dataclass
@@ -49,12 +50,14 @@ class Reckoning:
                 row.known = self._splits.setdefault(day, row) is not row
                 if row.line.ratio is None and self._splits[day].line.ratio is None:
                     self._added[day] = self._added.get(day, ZERO) + (row.line.units_added or ZERO)
-        fresh = [row.transaction for row in position.rows if not row.known]
-        new = [one.entry(UNSTORED + at) for at, one in enumerate(fresh)]
-        self._events = _in_order([*stored, *new], prices)
+        fresh = (row.entry(UNSTORED + at) for at, row in enumerate(position.rows) if not row.known)
+        self._events = self._in_order([*stored, *ledger.by_fund(fresh)[position.match.number]])
+
+    def _in_order(self, entries: list[Entry]) -> list[Entry | Split]:
+        return ledger.in_order(entries, ledger.splits_of(entries, self._prices))
 
     def held_before(self, stored: list[Entry]) -> Decimal:
-        return self._replay(ZERO, _in_order(stored, self._prices)).held
+        return self._replay(ZERO, self._in_order(stored)).held
 
     def question(self, stated: Decimal | None, *, opened_before: bool) -> Opening | None:
         """What to ask about the units before the statement, if anything."""
@@ -112,7 +115,7 @@ class Reckoning:
         if trace.oversold:
             return f"That is too few: the sales take at least {units_text(self._least())}."
         if any(
-            min(held, held + self._added[split.date]) <= 0
+            held * (held + self._added[split.date]) <= 0
             for split, (held, _) in trace.before_splits.items()
         ):
             return f"That is too few for the split of {trace.unheld_split}."
@@ -146,7 +149,7 @@ class Reckoning:
                     f"The split of {name} on {split.date} comes out at an odd "
                     f"{1 + added / held:.4f} for 1, as it would if earlier units were missing."
                 )
-        paid = any(row.line.type == Type.DIVIDEND for row in self.position.rows)
+        paid = any(row.line.type in _PAID_ON_UNITS for row in self.position.rows)
         if paid and all(isinstance(event, Split) for event in self._events):
             return None, f"{name} pays a dividend, but no units of it are held."
         return None, ""
@@ -185,7 +188,7 @@ class Reckoning:
                 _trade(trace, event, growth)
             elif event.date in added:
                 trace.before_splits[event] = (trace.held, growth)
-                if min(trace.held, trace.held + added[event.date]) <= 0:
+                if trace.held * (trace.held + added[event.date]) <= 0:
                     trace.unheld_split = trace.unheld_split or event.date
                 trace.held += added[event.date]
             else:
@@ -205,21 +208,11 @@ class Reckoning:
 
 def _trade(trace: _Trace, entry: Entry, growth: Decimal) -> None:
     units = entry.units or ZERO
-    if entry.type in ledger.ACQUISITIONS:
+    if entry.type in ledger.INCOMING:
         trace.held += units
         return
-    if units > trace.held and growth:
+    if units > trace.held and growth and not entry.short:
         trace.oversold = trace.oversold or ledger.Oversold(entry, trace.held)
         lacking = ((units - trace.held) / growth / STEP).to_integral_value(ROUND_CEILING) * STEP
         trace.shortfall = max(trace.shortfall, lacking)
     trace.held -= units
-
-
-def _in_order(entries: list[Entry], prices: Rows | None) -> list[Entry | Split]:
-    """As `ledger.replay` takes them: a day's splits first, and its sales last."""
-    trades = [entry for entry in entries if entry.type in ledger.TRADES]
-    events: list[Entry | Split] = [
-        *ledger.splits_of(entries, prices),
-        *sorted(trades, key=lambda entry: (entry.type in ledger.DISPOSALS, entry.id)),
-    ]
-    return sorted(events, key=lambda event: event.date)

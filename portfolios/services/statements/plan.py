@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from portfolios.domain.currencies import major_unit
+from portfolios.domain.ledger import Entry
 from portfolios.domain.notes import Note
 from portfolios.models import Portfolio, Series, Transaction
 from portfolios.readers.reading import SkippedRow
@@ -61,9 +62,14 @@ class Match:
     security: Security
     currency: str
     fund: Series
-    # new, chosen, remembered, isin, symbol or name
+    # new, chosen, remembered, isin, symbol, name, or held for a parent that only the ledger has
     by: str
     skip: bool = False
+
+    @property
+    def number(self) -> int:
+        """Stands for its fund in entries, also before that is saved."""
+        return self.fund.pk or -id(self.fund)
 
     @property
     def creates(self) -> bool:
@@ -83,7 +89,26 @@ class Row:
     line: Line
     transaction: Transaction
     match: Match | None
+    to_match: Match | None = None
     known: bool = False
+
+    @property
+    def matches(self) -> list[Match]:
+        return [match for match in (self.match, self.to_match) if match]
+
+    def entry(self, position: int) -> Entry:
+        fund, to_fund = (match.number if match else None for match in (self.match, self.to_match))
+        return self.transaction.entry(position)._replace(fund=fund, to_fund=to_fund)
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A field of a stored fund that the import sets."""
+
+    fund: Series
+    name: str
+    before: float | None
+    value: float
 
 
 @dataclass
@@ -139,6 +164,7 @@ class Plan:
     # Stored opening positions that earlier trades now account for.
     doubled: list[Transaction] = field(default_factory=list)
     removed: list[Transaction] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
     @cached_property
@@ -168,6 +194,7 @@ class Plan:
             (ledger.pk, ledger.name, ledger.currency, ledger.benchmark_id, ledger.track_cash),
             [one.pk for one in self.removed],
             [(one.key, one.fund.pk, one.fund.name, one.fund.currency) for one in self.matches],
-            [(one.entry(0), one.fund and one.fund.name) for one in self.additions],
+            [(one.fund.pk, one.name) for one in self.marks],
+            [(one.entry(0), str(one.fund), str(one.to_fund)) for one in self.additions],
         ]
         return hashlib.sha256(repr(outline).encode()).hexdigest()

@@ -1,21 +1,23 @@
 """Working out what a statement would do to a ledger. Nothing here writes."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from pathlib import PurePosixPath
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from portfolios.access import owned_portfolios
 from portfolios.domain.currencies import major_unit
-from portfolios.domain.display import plain
-from portfolios.domain.ledger import ACQUISITIONS, Entry, Type
+from portfolios.domain.ledger import INCOMING, Entry, by_fund
 from portfolios.domain.notes import Note
-from portfolios.models import Portfolio, Transaction, User
-from portfolios.readers.reading import SkippedRow
-from portfolios.readers.statements.statement import Line, Security, Statement, Unread
+from portfolios.domain.stray_dates import stray_dates, stray_note
+from portfolios.models import Portfolio, User
+from portfolios.readers.statements.statement import Statement
 from portfolios.services.statements.duplicates import Item, mark_known
+from portfolios.services.statements.holdings import settle_pending
+from portfolios.services.statements.marks import mark_funds
 from portfolios.services.statements.openings import OPENING_ID, Reckoning
 from portfolios.services.statements.plan import (
     Instructions,
@@ -23,10 +25,10 @@ from portfolios.services.statements.plan import (
     OpeningAnswer,
     Plan,
     Position,
-    Row,
 )
+from portfolios.services.statements.rows import drop_skipped, take_lines
 from portfolios.services.statements.securities import match_securities
-from portfolios.services.transactions import UNSTORED, stored_prices
+from portfolios.services.transactions import UNSTORED, date_doubts, stored_prices
 
 
 def plan_statement(user: User | None, statement: Statement, told: Instructions) -> Plan:
@@ -35,19 +37,22 @@ def plan_statement(user: User | None, statement: Statement, told: Instructions) 
     plan = Plan(statement, ledger, ledger.pk is None, skips_unread=told.skip_unread)
     matches = match_securities(user, ledger, statement, told.funds)
     plan.matches = list({match.key: match for match in matches.values()}.values())
-    _take_lines(plan, matches, told)
+    mark_funds(user, plan, matches)
+    take_lines(plan, matches)
 
     stored = []
     if ledger.pk:
         listed = ledger.transactions.order_by("id").values_list(*Entry._fields, "external_id")
         stored = [Item(Entry(*row[:-1]), row[-1]) for row in listed]
     plan.notes += mark_known(plan.rows, stored)
+    settle_pending(plan, [item.entry for item in stored])
     _gather_positions(plan)
     _find_doubled(plan, stored, remove=told.remove_openings)
     stated = {matches[one].key: units for one, units in statement.stated_positions.items()}
     if plan.rows:
         _reckon(plan, stored, stated, told)
-    _drop_skipped(plan)
+    drop_skipped(plan)
+    plan.notes += _date_doubts(plan)
     plan.notes += [_doubt(match) for match in plan.matches if match.doubtful and not match.skip]
     return plan
 
@@ -75,51 +80,23 @@ def ledger_for(user: User | None, statement: Statement, told: Instructions) -> P
     )
 
 
-def _take_lines(plan: Plan, matches: dict[Security, Match], told: Instructions) -> None:
-    """Make a row of each line. One that a ledger would refuse joins those not understood."""
-    plan.unread, plan.skipped = list(plan.statement.unread), list(plan.statement.skipped)
-    for line in plan.statement.lines:
-        match = matches[line.security] if line.security else None
-        one = Transaction(
-            portfolio=plan.ledger,
-            fund=match.fund if match else None,
-            # A split that is stated in units gets its ratio once the units held are known.
-            ratio=line.ratio or Decimal(1) if line.type == Type.SPLIT else None,
-            external_id=line.external_id.replace("\0", "")[:200],
-            note=line.note.replace("\0", "")[:500],
-            **{name: getattr(line, name) for name in _COPIED},
-        )
-        if faults := one.settle():
-            reason = " ".join(f"{name.capitalize()}: {fault}" for name, fault in faults.items())
-            plan.unread.append(Unread(line.line, _described(line), reason))
-        else:
-            plan.rows.append(Row(line, one, match))
-    plan.unread.sort(key=lambda row: row.line)
-    if told.skip_unread:
-        plan.skipped += [SkippedRow(row.line, row.reason, row.text) for row in plan.unread]
-
-
-_COPIED = ("date", "type", "units", "price", "amount", "fee", "currency")
-
-
-def _described(line: Line) -> str:
-    figures = (line.units, line.price, line.amount, line.ratio, line.units_added)
-    words = [str(line.date), line.type, line.security.label if line.security else ""]
-    return " ".join(filter(None, [*words, *(plain(one) for one in figures if one is not None)]))
+def _date_doubts(plan: Plan) -> list[Note]:
+    days = [row.line.date for row in plan.rows if not row.known]
+    if plan.ledger.pk:
+        return date_doubts(plan.ledger, days)
+    return stray_note(stray_dates(days, timezone.localdate()))
 
 
 def _gather_positions(plan: Plan) -> None:
-    by_fund: dict[int | str, Position] = {}
-    by_key = {}
+    positions: dict[int, Position] = {}
     for match in plan.matches:
         if not match.skip:
-            position = by_fund.setdefault(match.fund.pk or match.key, Position(plan.ledger, []))
-            position.matches.append(match)
-            by_key[match.key] = position
+            positions.setdefault(match.number, Position(plan.ledger, [])).matches.append(match)
     for row in plan.rows:
-        if row.match and not row.match.skip:
-            by_key[row.match.key].rows.append(row)
-    plan.positions = list(by_fund.values())
+        for match in row.matches:
+            if not match.skip and match.number in positions:
+                positions[match.number].rows.append(row)
+    plan.positions = list(positions.values())
 
 
 def _find_doubled(plan: Plan, stored: list[Item], *, remove: bool) -> None:
@@ -127,20 +104,17 @@ def _find_doubled(plan: Plan, stored: list[Item], *, remove: bool) -> None:
     openings = [item.entry for item in stored if item.external_id.startswith(OPENING_ID)]
     if not openings:
         return
-    bought = defaultdict(list)
     fresh = [row for position in plan.positions for row in position.rows if not row.known]
-    for entry in [
-        *(item.entry for item in stored),
-        *(r.transaction.entry(UNSTORED) for r in fresh),
-    ]:
-        if entry.type in ACQUISITIONS:
-            bought[entry.fund].append(entry)
+    entries = by_fund([*(item.entry for item in stored), *(row.entry(UNSTORED) for row in fresh)])
     funds = {position.match.fund.pk for position in plan.positions}
     doubled = [
         opening.id
         for opening in openings
         if opening.fund in funds
-        and any(one.id > opening.id and one.date <= opening.date for one in bought[opening.fund])
+        and any(
+            one.type in INCOMING and one.id > opening.id and one.date <= opening.date
+            for one in entries[opening.fund]
+        )
     ]
     plan.doubled = list(plan.ledger.transactions.filter(pk__in=doubled).select_related("fund"))
     plan.removed = plan.doubled if remove else []
@@ -148,19 +122,18 @@ def _find_doubled(plan: Plan, stored: list[Item], *, remove: bool) -> None:
 
 def _reckon(plan: Plan, stored: list[Item], stated: dict[str, Decimal], told: Instructions) -> None:
     removed = {one.pk for one in plan.removed}
-    entries: dict[int | None, list[Entry]] = defaultdict(list)
-    opened = set()
-    for entry, external_id in stored:
-        if entry.fund:
-            entries[entry.fund].append(entry)
-        if external_id.startswith(OPENING_ID) and entry.id not in removed:
-            opened.add(entry.fund)
+    entries = by_fund(item.entry for item in stored)
+    opened = {
+        entry.fund
+        for entry, external_id in stored
+        if external_id.startswith(OPENING_ID) and entry.id not in removed
+    }
     ids = [position.match.fund.pk for position in plan.positions if position.match.fund.pk]
     prices = stored_prices(ids) if ids else {}
     span: list[date] = plan.span
 
     for position in plan.positions:
-        pk = position.match.fund.pk
+        pk = position.match.number
         kept = [entry for entry in entries[pk] if entry.id not in removed]
         reckoning = Reckoning(position, kept, prices.get(pk), span)
         position.before = reckoning.held_before(entries[pk])
@@ -179,18 +152,6 @@ def _reckon(plan: Plan, stored: list[Item], stated: dict[str, Decimal], told: In
                 continue
         reckoning.settle(answer)
         plan.notes += position.notes
-
-
-def _drop_skipped(plan: Plan) -> None:
-    kept = []
-    for row in plan.rows:
-        if row.match and row.match.skip and not row.known:
-            reason = f"You chose to skip {row.match.key}."
-            plan.skipped.append(SkippedRow(row.line.line, reason, _described(row.line)))
-        else:
-            kept.append(row)
-    plan.rows = kept
-    plan.skipped.sort(key=lambda row: row.line)
 
 
 def _doubt(match: Match) -> Note:

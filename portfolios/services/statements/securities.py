@@ -25,13 +25,17 @@ def match_securities(
 ) -> dict[Security, Match]:
     """A match for every spelling in the file. Spellings of one security share theirs."""
     traded_first = sorted(statement.lines, key=lambda line: line.type not in TRADES)
-    spellings = [line.security for line in traded_first if line.security]
+    spellings = [one for line in traded_first for one in (line.security, line.to_security) if one]
     whole = _unified([*dict.fromkeys([*spellings, *statement.stated_positions])])
     # A dividend is often paid in the account's currency, so a trade's counts first.
     currencies: dict[Security, str] = {}
     for line in traded_first:
         if line.security and line.currency:
             currencies.setdefault(whole[line.security], line.currency)
+    for line in statement.lines:
+        if line.security and line.to_security:
+            usual = line.currency or currencies.get(whole[line.security], "")
+            currencies.setdefault(whole[line.to_security], usual)
 
     securities = list(dict.fromkeys(whole.values()))
     labels = Counter(security.label for security in securities)
@@ -139,7 +143,8 @@ class _Catalog:
         self._funds = visible.in_bulk({pk for one in securities for _, pk in self._hits(one)})
         self._held: set[int] = set()
         if ledger.pk:
-            self._held = set(ledger.transactions.order_by().values_list("fund", flat=True))
+            named = ledger.transactions.order_by().values_list("fund", "to_fund").distinct()
+            self._held = {pk for funds in named for pk in funds}
 
     def best(self, security: Security, currency: str) -> tuple[Series, str] | None:
         def rank(candidate: tuple[Series, str]) -> tuple:

@@ -118,7 +118,7 @@ def _unread_question(word: str, rows: list[Unread]) -> Json:
     if not word:
         message = f"{count} could not be read. Line {rows[0].line}: {rows[0].reason}"
         return _question("skip_unread", "Unread rows", message, {"true": "Skip them"}, rows=listed)
-    options = {kind.value: kind.replace("_", " ").capitalize() for kind in Type}
+    options = {kind.value: kind.label for kind in Type}
     message = f"What does “{word}” mean ({count})? Line {rows[0].line}: {rows[0].reason}"
     return _question("types", "Type", message, {**options, SKIP: "Skip"}, word=word, rows=listed)
 

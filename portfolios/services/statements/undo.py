@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from portfolios.access import owned_portfolios, visible_series
+from portfolios.access import editable_series, owned_portfolios, visible_series
 from portfolios.models import LastStatement, SecurityAlias, Series, Transaction, User
 from portfolios.services.imports.undo import in_use
 from portfolios.services.portfolios import delete_portfolio
@@ -26,6 +26,10 @@ def record_statement(plan: Plan, funds: list[Series], batch: UUID, filename: str
         }
         for one in plan.removed
     ]
+    marks = [
+        {"fund": one.fund.pk, "mark": one.name, "before": one.before, "value": one.value}
+        for one in plan.marks
+    ]
     LastStatement.objects.filter(ledger=plan.ledger).delete()
     LastStatement.objects.create(
         ledger=plan.ledger,
@@ -34,7 +38,7 @@ def record_statement(plan: Plan, funds: list[Series], batch: UUID, filename: str
         added=len(plan.additions),
         created_ledger=plan.creates_ledger,
         created_funds=[fund.pk for fund in funds],
-        removed=removed,
+        removed=removed + marks,
     )
 
 
@@ -55,8 +59,13 @@ def undo_statement(user: User, record: LastStatement) -> tuple[int, bool]:
     restored = [
         Transaction(**{**one, "fund": funds[one["fund"]]})
         for one in record.removed
-        if one["fund"] in funds
+        if one["fund"] in funds and "mark" not in one
     ]
+    for one in record.removed:
+        if name := one.get("mark"):
+            # A field that was edited since keeps its edit.
+            marked = editable_series(user).filter(pk=one["fund"], **{name: one["value"]})
+            marked.update(**{name: one["before"]})
     if restored:
         add_transactions(ledger, restored)
     try:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from portfolios.domain import ledger
-from portfolios.models import Transaction
+from portfolios.models import Series, Transaction
 from portfolios.services.transactions import stored_prices
 
 URL = "/api/v1/imports/"
@@ -44,10 +44,11 @@ def codes(reply):
 
 def held(**filters):
     """The units by symbol, as the ledger's own replay has them."""
-    stored = Transaction.objects.filter(**filters).exclude(fund=None)
+    stored = Transaction.objects.filter(**filters)
+    by_fund = ledger.by_fund(stored.entries())
     units = Counter()
-    for fund in {one.fund for one in stored.select_related("fund")}:
-        entries = stored.filter(fund=fund).entries()
+    for fund in Series.objects.filter(stored.funds_named()):
+        entries = by_fund[fund.pk]
         splits = ledger.splits_of(entries, stored_prices([fund.pk]).get(fund.pk))
         steps = list(ledger.replay(entries, splits))
         units[fund.symbol or fund.isin or fund.name] += steps[-1][1] if steps else Decimal(0)

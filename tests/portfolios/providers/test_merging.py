@@ -56,6 +56,16 @@ def feed(server, user):
     return add_by_symbol(user, "AAA")
 
 
+@pytest.mark.parametrize(("start", "marked", "remarks"), [(0, False, 0), (5, True, 1)])
+def test_a_source_s_closes_end_the_mark_of_adjusted_ones(server, user, start, marked, remarks):
+    series = imported(user, CLOSES, total_return=True)
+    server.tiingo("AAA", CLOSES[start:], start=str(DAYS[start]))
+    connect(user, series, "AAA")
+    series.refresh_from_db()
+    assert series.total_return is marked
+    assert sum("include dividends" in one for one in series.feed.remarks) == remarks
+
+
 def test_a_repeat_changes_nothing_even_in_single_precision(server, feed):
     server.tiingo("AAA", CLOSES, adjusted=times(1 + 2e-7))
     assert refresh_feeds().unchanged == [feed.pk]

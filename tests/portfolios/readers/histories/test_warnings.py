@@ -7,13 +7,13 @@ from tests.portfolios.readers.shorthand import asked, codes, days, monthly, only
 @pytest.mark.parametrize(
     ("header", "cells", "expected"),
     [
-        ("Adj Close", (100, 101, 99), set()),
+        ("Adj Close", (100, 101, 99), {"total_return"}),
         ("Close", (100, 101, 99), {"price_only"}),
-        ("Adj Close", (100, 101, 25), {"likely_split"}),
+        ("Adj Close", (100, 101, 25), {"likely_split", "total_return"}),
         ("Close,Split", ("100,", "101,", "25,4"), {"price_only"}),
-        ("Adj Close", (30.1, 30.2, 3023), {"likely_unit_change"}),
-        ("Adj Close", (100, 101, 101, 101, 101), {"stale_prices"}),
-        ("Adj Close", (0, 0, 10, 11), {"zero_prices"}),
+        ("Adj Close", (30.1, 30.2, 3023), {"likely_unit_change", "total_return"}),
+        ("Adj Close", (100, 101, 101, 101, 101), {"stale_prices", "total_return"}),
+        ("Adj Close", (0, 0, 10, 11), {"zero_prices", "total_return"}),
         ("Close,Adj Close", ("10,9", "11,", "12,12"), {"missing_adjusted_close"}),
         ("Return", ("1%", "150%"), {"extreme_return"}),
         ("Return", ("1%", "-2%") * 4 + ("0.01%", "-0.02%") * 4, {"likely_unit_change"}),

@@ -53,7 +53,11 @@ def test_a_report_in_sections():
         Dividends,Data,USD,2024-02-01,AB(XS0000000009) Cash Dividend USD 1 per Share,5
         Dividends,Data,Total,,,5
     """)  # noqa: E501
-    assert briefs(statement) == ["sell AB units=5 price=10 fee=1 USD", "dividend AB amount=5 USD"]
+    assert briefs(statement) == [
+        "sell AB units=5 price=10 fee=1 USD",
+        "conversion amount=110 fee=2 to_amount=100 USD EUR",
+        "dividend AB amount=5 USD",
+    ]
     assert not statement.unread
 
 

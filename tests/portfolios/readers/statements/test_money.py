@@ -25,12 +25,12 @@ def rows(*texts):
         ("Buy,AB,0.1,0.30000000000000004,,", "buy AB units=0.1 price=0.30000000000000004", None),
         ("Dividend,AB,10,0.24,,", "dividend AB amount=2.4", None),
         ("Fee,,0,0,49,", "fee amount=49", None),
-        ("Tax Refund,AB,,,,3", "interest AB amount=3", "reversed"),
+        ("Tax Refund,AB,,,,3", "refund AB amount=3", None),
         ("Interest,,,,,-3", "fee amount=3", "reversed"),
         ("Journal,,,,,-99.99", "withdrawal amount=99.99", None),
         ("Journal,AB,-5,,,", "transfer_out AB units=5", None),
         ("Merger,AB,5,0,,", "transfer_in AB units=5", "corporate_action"),
-        ("Spin-off,AB,5,0,,", "buy AB units=5 price=0", "free_units"),
+        ("Bonus shares,AB,5,0,,", "buy AB units=5 price=0", "free_units"),
         ("TRANSFER_OUT,$CASH-USD,1,1,,70", "withdrawal amount=70", None),
         ("Reverse Split,AB,-90,,,", "split AB units_added=-90", "split_in_units"),
         ("SPLIT,AB,,,,4", "split AB ratio=4", None),
@@ -88,7 +88,7 @@ def test_an_unclear_row_is_unread(row, reason):
         ),
         (["Reinvest Shares,AB,2,5,,-10"], ["buy AB units=2 price=5"]),
         (["Buy,AB,2,5,,-10"] * 2 + ["Buy Cancel,AB,-2,5,,10"], ["buy AB units=2 price=5"]),
-        (["Buy,AB,2,5,,-10", "Tax,AB,,,,1"], ["buy AB units=2 price=5", "interest AB amount=1"]),
+        (["Buy,AB,2,5,,-10", "Tax,AB,,,,1"], ["buy AB units=2 price=5", "refund AB amount=1"]),
         (
             ["Buy,AB,20,5,,", "Stock Dividend,AB,1,,,"],
             ["buy AB units=20 price=5", "split AB units_added=1"],
@@ -108,7 +108,7 @@ def test_rows_that_belong_together(texts, lines):
         (
             "Reverse Split,OLD,-40",
             "Reverse Split,NEW,4",
-            ["transfer_out OLD units=40", "transfer_in NEW units=4"],
+            ["exchange OLD units=40 to_units=4 NEW"],
         ),
     ],
 )
@@ -144,7 +144,7 @@ def test_portfolio_performance_values_include_fees_and_taxes():
         *("dividend AB amount=10 EUR", "tax AB amount=2.5 EUR"),
         "sell AB units=5 price=108 fee=20 EUR",
         "transfer_out AB units=2 price=110 EUR",
-        "interest amount=4 EUR",
+        "refund amount=4 EUR",
     ]
 
 
@@ -157,9 +157,9 @@ def test_amounts_before_charges_and_tax_repaid_on_a_loss():
     """)
     assert briefs(statement)[1:] == [
         *("dividend AB amount=10", "tax AB amount=2.5"),
-        *("sell AB units=10 price=20 fee=1", "interest AB amount=25"),
+        *("sell AB units=10 price=20 fee=1", "refund AB amount=25"),
     ]
-    assert [line.external_id for line in statement.lines] == ["a", "b", "b:tax", "c", "c:interest"]
+    assert [line.external_id for line in statement.lines] == ["a", "b", "b:tax", "c", "c:refund"]
 
 
 def test_a_bond_is_priced_per_unit_of_face_value():

@@ -10,7 +10,9 @@ from tests.portfolios.readers.statements.shorthand import brief, net_units
 
 # For each file: how many of its transactions are skipped and unread, and what some lines give.
 FILES = {
-    "degiro-account.csv": (24, 0, {
+    # Six conversions are read from one of their two rows. A change of product changes nothing.
+    "degiro-account.csv": (20, 0, {
+        4: ["conversion amount=1.36 to_amount=1.28 USD EUR"],
         42: ["buy IE00B4L5Y983 units=6 price=49.785 EUR"],
         56: ["sell GB00BPQY8M80 units=4 price=4.96 GBP"],
         11: ["tax US1912161007 amount=0.07 USD"],
@@ -38,7 +40,9 @@ FILES = {
             "fee VGI007743 amount=0.03973714 USD"],
     }),
     "revolut.csv": (3, 0, {9: ["split TSLA units_added=0.16431924 USD"]}),
-    "schwab-composite.csv": (0, 0, {
+    # Four exchanges are read from one of their two rows.
+    "schwab-composite.csv": (4, 0, {
+        119: ["exchange 00165C203 units=344 to_units=34 AMC"],
         100: ["sell SNAXX units=500135 price=1"],
         2: ["buy SPY units=1.6531 price=420.1"],
         101: ["withdrawal amount=100000"],
