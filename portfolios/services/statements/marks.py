@@ -20,8 +20,8 @@ from portfolios.services.statements.plan import Mark, Match, Plan
 from portfolios.services.transactions import stored_prices
 
 _MONEY_MARKET = any_of(
-    r"""money, mmkt, mmf, m mkt, cash (reserves?|fund|management), liquidity, liquid reserves?,
-    geldmarkt\w*, monetaire, monetario"""
+    r"""money (market|mkt|fund|fd)s?, mmkt, mmf, m mkt, cash (reserves?|fund), liquidity fund,
+    liquid reserves?, geldmarkt\w*, monetaire, monetario"""
 )
 _MONEY_MARKET_TICKER = re.compile("[A-Z]{3}XX")
 # A coupon and a maturity, or a word that only bonds have.
@@ -93,7 +93,8 @@ def _is_bond(match: Match, lines: list[Line]) -> bool:
     # Shares that are quoted in pence give the same totals.
     in_pence = major_unit(match.fund.currency) in MINOR_UNITS.values()
     in_pence |= match.security.isin[:2] in ("GB", "JE", "GG") or match.key.endswith(".L")
-    return not in_pence and any(line.scale == _PER_100 for line in lines)
+    round_lots = (line.scale == _PER_100 and not (line.units or 0) % 100 for line in lines)
+    return not in_pence and any(round_lots)
 
 
 def _per_1(line: Line) -> float:

@@ -12,7 +12,7 @@ from tests.portfolios.readers.statements.shorthand import brief, net_units
 FILES = {
     # Six conversions are read from one of their two rows. A change of product changes nothing.
     "degiro-account.csv": (20, 0, {
-        4: ["conversion amount=1.36 to_amount=1.28 USD EUR"],
+        7: ["conversion amount=1.36 to_amount=1.28 USD EUR"],
         42: ["buy IE00B4L5Y983 units=6 price=49.785 EUR"],
         56: ["sell GB00BPQY8M80 units=4 price=4.96 GBP"],
         11: ["tax US1912161007 amount=0.07 USD"],
