@@ -124,10 +124,11 @@ def test_every_digit_survives_json_the_database_and_the_files(api, route, ledger
     assert api.post(route, body, content_type="application/json").json()["units"] == LONG
     assert ledger.transactions.get(external_id="A").units == Decimal(LONG)
     assert api.get(route, {"format": "csv", "page_size": 1}).text.splitlines() == [
-        "Date,Type,Symbol,ISIN,Name,Units,Price,Amount,Fee,Currency,Ratio,External ID,Note",
-        "2024-01-10,buy,WLD,US9229083632,World,10,100,,1,USD,,,",
-        f"2024-02-01,buy,WLD,US9229083632,World,{LONG},0.0000000001,,1000,USD,,A,'=1+1",
-        "2024-03-10,sell,WLD,US9229083632,World,6,110,,2,USD,,,New roof",
+        "Date,Type,Symbol,ISIN,Name,Units,Price,Amount,Fee,Currency,Ratio,External ID,Note,"
+        "To symbol,To ISIN,To name,To units,To amount,To currency,Share of cost,Short sale",
+        "2024-01-10,buy,WLD,US9229083632,World,10,100,,1,USD,,,,,,,,,,,",
+        f"2024-02-01,buy,WLD,US9229083632,World,{LONG},0.0000000001,,1000,USD,,A,'=1+1,,,,,,,,",
+        "2024-03-10,sell,WLD,US9229083632,World,6,110,,2,USD,,,New roof,,,,,,,,",
     ]
     file = io.BytesIO(api.get(route, {"format": "xlsx", "type": "buy"}).content)
     rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
