@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.http import urlencode
 
 from analytics.core.regression import Errors
-from analytics.inputs.options import EXPANDING, Options, check_annual_rate, parse_window
+from analytics.inputs.options import EXPANDING, ON_PAGES, Options, check_annual_rate, parse_window
 from analytics.inputs.study import Study
 from analytics.reports import calculator
 from portfolios.domain.periods import Frequency
@@ -16,6 +16,7 @@ from portfolios.models.fields import INVESTABLE, RISK_FREE
 
 FREQUENCIES = [("", "Automatic"), *((one.value, one.title()) for one in Frequency)]
 PERIODS = [("all", "All"), ("1y", "1 year"), *((f"{n}y", f"{n} years") for n in (3, 5, 10))]
+INTERVALS = [("", "Robust"), ("ols", "Least squares"), ("newey_west", "Newey-West")]
 WINDOWS = [
     ("1y", "1 year"),
     ("2y", "2 years"),
@@ -49,10 +50,9 @@ class ReportBar(OffersSeries, forms.Form):
         super().__init__(*args, **options)
         # Declared in the class, it would hide Form.errors.
         self.fields["errors"] = forms.ChoiceField(
-            label="Intervals",
-            choices=[("", "Least squares"), (Errors.NEWEY_WEST.value, "Newey-West")],
-            required=False,
+            label="Intervals", choices=[(one.value, one.value) for one in Errors], required=False
         )
+        self.fields["errors"].widget.choices = INTERVALS
         window = self.data.get("window", "")
         if window.isdecimal():
             self.fields["window"].widget.choices = [*WINDOWS, (window, f"{window} periods")]
@@ -61,7 +61,8 @@ class ReportBar(OffersSeries, forms.Form):
         return parse_window(text) if (text := self.cleaned_data["window"]) else None
 
     def clean(self) -> None:
-        self.options = Options.of(self.cleaned_data)
+        errors = self.cleaned_data.get("errors") or ON_PAGES.errors
+        self.options = Options.of(self.cleaned_data | {"errors": errors})
 
     @property
     def tucked(self) -> list[forms.BoundField]:

@@ -12,6 +12,7 @@ GLOSSARY = {
     "alpha_q": "The same, allowing for how many funds were tested (Benjamini-Hochberg).",
     "percentile": "The share of its category's other funds with a lower alpha.",
     "raw_beta": "Beta without subtracting the risk-free rate.",
+    "lagged_beta": "Beta counting the moves that it follows a period late.",
     "correlation": "From −1, opposite to the benchmark, to 1, in step with it.",
     "volatility": "How much its return swings in a typical year.",
     "tracking_error": "How far it strays from the benchmark in a typical year.",

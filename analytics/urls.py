@@ -9,11 +9,13 @@ from analytics.views.funds import categories_page, comparison_page, screener_pag
 from analytics.views.overview import OverviewPage
 from analytics.views.persistence import PersistencePage
 from analytics.views.regimes import RegimesPage
+from analytics.views.style import StylePage
 from analytics.views.value import ValuePage
 from analytics.views.what_if import WhatIfPage
 from analytics.views.yardsticks import choose_default
 
 TABS = {
+    "style": StylePage,
     "factors": FactorsPage,
     "regimes": RegimesPage,
     "persistence": PersistencePage,

@@ -15,7 +15,7 @@ from rest_framework.response import Response
 from analytics.api.queries import ReportQuery
 from analytics.api.shapes import as_json, as_table, schema_of
 from analytics.inputs.caching import digest, report_key
-from analytics.inputs.study import Study
+from analytics.inputs.study import Study, Subject
 from analytics.inputs.subjects import as_portfolio, find_subject, study_asked
 from portfolios.access import signed_in
 from portfolios.api.errors import UnanswerableSerializer
@@ -53,7 +53,12 @@ def replies(shape: type) -> dict[Any, Any]:
 
 
 def answer(
-    request: Request, key: str, compute: Callable[[], Any], tables: tuple[str, ...], title: str
+    request: Request,
+    key: str,
+    compute: Callable[[], Any],
+    tables: tuple[str, ...],
+    title: str,
+    subject: Subject | None = None,
 ) -> Any:
     """The report as JSON or as a table, or 304 without computing it."""
     table = request.query_params.get("table") or tables[0]
@@ -66,7 +71,7 @@ def answer(
         part = None if table == SUMMARY else table
         response = table_response(request, as_table(compute(), part), f"{title} {table}")
     elif response is None:
-        response = Response(as_json(compute()))
+        response = Response(as_json(compute(), subject))
     response["ETag"] = etag
     patch_cache_control(response, private=True, no_cache=True)
     return response
@@ -106,6 +111,7 @@ def _view(report: Report, noun: str) -> type[OffersTables]:
                 lambda: report.compute(study, **extras),
                 report.tables,
                 f"{subject.name} {report.name}",
+                subject,
             )
 
     return ReportView

@@ -19,7 +19,10 @@ import numpy as np
 from drf_spectacular.utils import extend_schema_field, extend_schema_serializer
 from rest_framework import serializers
 
+from analytics.inputs.severity import mend_link, severity_of
+from analytics.inputs.study import Subject
 from portfolios.api.fields import DecimalStringField, decimal_string
+from portfolios.domain.notes import Note
 from portfolios.domain.periods import Days, Floats, Ints, Mask
 from portfolios.exports.tables import Table
 
@@ -28,13 +31,15 @@ _ENTRY_TYPES: dict[Any, Any] = {Days: date, Floats: float | None, Ints: int, Mas
 
 
 def _is_interval(name: str) -> bool:
-    return name == "ci" or name.endswith("_ci")
+    return name in ("ci", "beta_range") or name.endswith("_ci")
 
 
 @cache
 def _hints(shape: type) -> dict[str, Any]:
     """The type of each key of its JSON object, or of each entry's for a dataclass of arrays."""
     hints: dict[str, Any] = {}
+    if shape is Note:
+        return {"code": str, "message": str, "severity": str, "link": str | None}
     for name, hint in get_type_hints(shape).items():
         if name in SPREAD:
             hints |= _hints(hint)
@@ -48,11 +53,15 @@ def _is_columns(shape: type) -> bool:
     return all(hint in _ENTRY_TYPES for hint in get_type_hints(shape).values())
 
 
-def as_json(value: Any) -> Any:
+def as_json(value: Any, subject: Subject | None = None) -> Any:
+    """`subject` is what the report is about, which the links of its notes lead to."""
+    if isinstance(value, Note):
+        rated = {"severity": severity_of(value), "link": mend_link(value, subject)}
+        return {"code": value.code, "message": value.message, **rated}
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, list | tuple):
-        return [as_json(item) for item in value]
+        return [as_json(item, subject) for item in value]
     if isinstance(value, Decimal):
         return decimal_string(value)
     if isinstance(value, np.generic):
@@ -65,7 +74,7 @@ def as_json(value: Any) -> Any:
         return [dict(zip(names, entry, strict=True)) for entry in zip(*columns, strict=True)]
     result: dict[str, Any] = {}
     for name in names:
-        part = as_json(getattr(value, name))
+        part = as_json(getattr(value, name), subject)
         result |= part if name in SPREAD else {name: part}
     return result
 

@@ -3,10 +3,12 @@ from django.urls import include, path
 from analytics.api.calculator import CalculatorView
 from analytics.api.queries import HistoryQuery
 from analytics.api.reports import SUMMARY, Report, routes
-from analytics.reports.analysis import analysis
+from analytics.reports.analysis import analysis, analysis_key
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
+from analytics.reports.outlook import outlook, outlook_key
 from analytics.reports.performance import money_key, performance, value_history
+from analytics.reports.style import style, style_key
 
 REPORTS = [
     Report(
@@ -14,6 +16,15 @@ REPORTS = [
         "Alpha, beta and every other figure",
         analysis,
         tables=(SUMMARY, "trailing", "contributions"),
+        key=analysis_key,
+    ),
+    Report("outlook", "The beta to expect next year, and the alpha", outlook, key=outlook_key),
+    Report(
+        "style",
+        "The mix of indexes that it behaves like",
+        style,
+        tables=("weights", SUMMARY, "drift"),
+        key=style_key,
     ),
     Report("history", "Alpha and beta over time", history, HistoryQuery, tables=("points",)),
     Report("growth", "Returns, growth and drawdown by period", growth_report, tables=("points",)),

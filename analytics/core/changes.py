@@ -100,7 +100,7 @@ def _estimate(sample: Sample, stop: int, length: int, term: str, scale: int) -> 
     y, x = sample.fund_excess[rows], sample.benchmark_excess[rows]
     if is_constant(sample.benchmark[rows]):
         x = sample.benchmark[rows]  # so that all is NaN, which passes no test
-    lines = [fit(y, x, errors) for errors in Errors]
+    lines = [fit(y, x, errors) for errors in (Errors.OLS, Errors.NEWEY_WEST)]
     error = max(float(getattr(line, f"{term}_se")) for line in lines)
     value = float(getattr(lines[0], term))
     return Estimate(value * scale, error * scale, y.size, sample.dates[stop - 1].item())

@@ -7,7 +7,16 @@ import numpy as np
 
 from analytics.core.alignment import Sample
 from analytics.core.figures import Interval, defined, defined_interval
-from analytics.core.regression import NOISE, Errors, fit, interval, is_constant, newey_west, p_value
+from analytics.core.regression import (
+    NOISE,
+    Errors,
+    fit,
+    freedom_of,
+    interval,
+    is_constant,
+    long_run_variance,
+    p_value,
+)
 from portfolios.domain.display import counted
 from portfolios.domain.periods import Days, Floats, Ints, Mask
 from portfolios.domain.refusal import Unanswerable
@@ -77,6 +86,7 @@ def decay_of(sample: Sample, dates: Days, values: Floats, errors: Errors = Error
         raise Unanswerable("size_collinear", detail)
 
     slope, error = _slope(y, x, doublings, errors)
+    freedom = freedom_of(n, errors, _PARAMETERS)
     trend = slope * (doublings - doublings.mean())
     line = fit(y - trend, x)
     bias = bias_adjusted_p = None
@@ -92,8 +102,8 @@ def decay_of(sample: Sample, dates: Days, values: Floats, errors: Errors = Error
         sizes=sizes,
         slope=float(slope * m),
         slope_se=float(error * m),
-        slope_ci=defined_interval(interval(slope * m, error * m, n - _PARAMETERS)),
-        slope_p=defined(p_value(slope, error, n - _PARAMETERS)),
+        slope_ci=defined_interval(interval(slope * m, error * m, freedom)),
+        slope_p=defined(p_value(slope, error, freedom)),
         bias=bias,
         bias_adjusted_p=bias_adjusted_p,
         alpha=float(line.intercept * m),
@@ -115,7 +125,9 @@ def _slope(y: Floats, x: Floats, doublings: Floats, errors: Errors) -> tuple[Flo
     left = excess - slope[..., None] * size
     if errors is Errors.OLS:
         return slope, np.sqrt(np.vecdot(left, left) / (x.size - _PARAMETERS) / spread)
-    return slope, np.sqrt(newey_west(left * size / spread[..., None], _PARAMETERS))
+    dx, on_slope = x - x.mean(), size / spread[..., None]
+    leverage = 1 / x.size + dx * dx / (dx @ dx) + size * on_slope
+    return slope, np.sqrt(long_run_variance(left * on_slope, leverage, _PARAMETERS, errors))
 
 
 def _replays(luck: Floats, doublings: Floats, elapsed: Ints) -> Iterator[tuple[Floats, Floats]]:

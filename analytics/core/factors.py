@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.core.regression import Errors, is_constant, newey_west
+from analytics.core.regression import Errors, freedom_of, is_constant, long_run_variance
 from portfolios.domain.periods import Floats, Ints
 
 # Factors are collinear if a mix of them has less than this share of the variance of each.
@@ -62,12 +62,13 @@ def fit_factors(y: Floats, x: Floats, errors: Errors = Errors.OLS) -> FactorFit:
     if errors is Errors.OLS:
         variances = unexplained / freedom * np.vecdot(weights, weights)
     else:
-        variances = newey_west(weights * residuals, parameters=count + 1)
+        leverage = 1 / n + (on_loadings * dx).sum(axis=0)
+        variances = long_run_variance(weights * residuals, leverage, count + 1, errors)
     left_over = np.nan if is_constant(y) else min(float(unexplained / (dy @ dy)), 1.0)
     return FactorFit(
         estimates=np.append(y.mean() - loadings @ means, loadings),
         errors=np.sqrt(variances),
-        freedom=freedom,
+        freedom=freedom_of(n, errors, count + 1),
         r_squared=1 - left_over,
         adjusted_r_squared=1 - left_over * (n - 1) / freedom,
         inflation=inverse_correlations.diagonal(),
@@ -107,5 +108,5 @@ def rolling_factors(
             continue
         estimates[row], standard_errors[row] = one.estimates, one.errors
         r_squared[row] = one.r_squared
-    freedom = stops - starts - count - 1
+    freedom = freedom_of(stops - starts, errors, count + 1)
     return RollingFactorFit(stops - 1, estimates, standard_errors, freedom, r_squared)

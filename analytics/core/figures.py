@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Sample
 from analytics.core.capm import annual_return, drawdowns, expected_return
-from analytics.core.regression import NOISE, Errors, fit, interval, is_constant, p_value
+from analytics.core.regression import NOISE, Errors, fit, freedom_of, interval, is_constant, p_value
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats, Mask
 
@@ -81,7 +81,7 @@ def _capture(sample: Sample, chosen: Mask) -> float | None:
 
 
 def figures_of(sample: Sample, errors: Errors = Errors.OLS) -> Figures:
-    m, freedom = sample.frequency.per_year, sample.dates.size - 2
+    m, freedom = sample.frequency.per_year, freedom_of(sample.dates.size, errors)
     root_m = math.sqrt(m)
     y, x = sample.fund_excess, sample.benchmark_excess
     # Against a constant benchmark, a slope would only be one on the risk-free rate.

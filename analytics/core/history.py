@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.core.alignment import Sample
 from analytics.core.capm import annualize, expected_return, log_growth
-from analytics.core.regression import Errors, interval
+from analytics.core.regression import Errors, freedom_of, interval
 from analytics.core.rolling import constant_windows, rolling_fit, window_lengths, window_sums
 from portfolios.domain.periods import Days, Floats, as_days
 
@@ -52,7 +52,7 @@ def history_points(sample: Sample, window: int | None, errors: Errors = Errors.O
     alpha, beta = line.intercept * per_year * defined, line.slope * defined
     logs = log_growth(np.array([sample.fund, sample.benchmark, sample.risk_free]))
     fund, benchmark, risk_free = annualize(window_sums(logs, window), n, per_year)
-    freedom = window - 2 if window else n - 2
+    freedom = freedom_of(window or n, errors)
     return Points(
         date=sample.dates[count - n.size :],
         alpha=alpha,

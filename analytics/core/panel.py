@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Span
 from analytics.core.capm import annual_return, log_growth
-from analytics.core.regression import Errors, fit, interval, is_constant, p_value
+from analytics.core.regression import Errors, fit, freedom_of, interval, is_constant, p_value
 from portfolios.domain.periods import Days, Floats, Frequency, Ints, Mask, as_days
 
 # A fund may lack this share of the periods between the first and the last, and still be ranked.
@@ -101,8 +101,10 @@ def measure(panel: Panel, periods: slice, used: Mask, errors: Errors = Errors.OL
         line = fit(y, benchmark if is_constant(benchmark) else benchmark - risk_free, errors)
         alpha, error = line.intercept * m, line.intercept_se * m
         result.n[rows], result.alpha[rows], result.beta[rows] = n, alpha, line.slope
-        result.alpha_low[rows], result.alpha_high[rows] = interval(alpha, error, n - 2).T
-        result.alpha_p[rows] = p_value(alpha, error, n - 2)
+        result.alpha_low[rows], result.alpha_high[rows] = interval(
+            alpha, error, freedom_of(n, errors)
+        ).T
+        result.alpha_p[rows] = p_value(alpha, error, freedom_of(n, errors))
         result.r_squared[rows] = line.r_squared
         result.annual_return[rows] = annual_return(funds, m)
         result.benchmark_return[rows] = annual_return(benchmark, m)

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
+from scipy.fft import dct
 from scipy.special import stdtr, stdtrit
 
 from portfolios.domain.periods import Floats, Ints, Mask
@@ -15,6 +17,7 @@ NOISE = 1e-13
 class Errors(StrEnum):
     OLS = "ols"
     NEWEY_WEST = "newey_west"
+    ROBUST = "robust"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +61,9 @@ def fit(y: Floats, x: Floats, errors: Errors = Errors.OLS) -> Fit:
         intercept_variance = unexplained / (n - 2) / n + x_mean**2 * slope_variance
     else:
         on_slope = residuals * dx / sxx[..., None]
-        slope_variance = newey_west(on_slope, parameters=2)
-        intercept_variance = newey_west(residuals / n - x_mean[..., None] * on_slope, parameters=2)
+        influence = np.array([on_slope, residuals / n - x_mean[..., None] * on_slope])
+        leverage = 1 / n + dx * dx / sxx[..., None]
+        slope_variance, intercept_variance = long_run_variance(influence, leverage, 2, errors)
     return Fit(
         intercept=y_mean - slope * x_mean,
         slope=slope,
@@ -69,10 +73,38 @@ def fit(y: Floats, x: Floats, errors: Errors = Errors.OLS) -> Fit:
     )
 
 
+def long_run_variance(
+    influence: Floats, leverage: Floats, parameters: int, errors: Errors
+) -> Floats:
+    """An estimate's variance from each period's influence on it, where periods are not alike.
+
+    `robust` undoes each period's pull on the fit (HC3), and then takes the equal-weighted cosine
+    estimator of Lazarus, Lewis, Stock and Watson (2018): the mean square of the slowest waves.
+    """
+    if errors is Errors.NEWEY_WEST:
+        return newey_west(influence, parameters)
+    n = influence.shape[-1]
+    waves = dct(influence / np.maximum(1 - leverage, 1e-8), norm="ortho")
+    slowest = waves[..., 1 : freedom_of(n, errors, parameters) + 1]
+    return n * np.mean(slowest**2, axis=-1)
+
+
+def freedom_of(n: Any, errors: Errors, parameters: int = 2) -> Any:
+    """The degrees of freedom of Student's t, for one count of periods or an array of them."""
+    if errors is not Errors.ROBUST:
+        return n - parameters
+    waves = np.clip((0.4 * np.cbrt(n) ** 2 + 1e-9).astype(int), 1, np.maximum(n - parameters, 1))
+    return waves if np.ndim(n) else int(waves)
+
+
+def newey_west_lags(n: Any) -> Any:
+    return np.floor(4 * (n / 100) ** (2 / 9)).astype(int)
+
+
 def newey_west(influence: Floats, parameters: int) -> Floats:
     """An estimate's variance from each period's influence on it, with Bartlett weights."""
     n = influence.shape[-1]
-    lags = int(4 * (n / 100) ** (2 / 9))
+    lags = newey_west_lags(n)
     variance = np.vecdot(influence, influence)
     for lag in range(1, lags + 1):
         together = np.vecdot(influence[..., lag:], influence[..., :-lag])

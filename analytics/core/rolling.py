@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from analytics.core.regression import NOISE, Errors, Fit, Line, fit, moves
+from analytics.core.regression import NOISE, Errors, Fit, Line, fit, moves, newey_west_lags
 from portfolios.domain.periods import Floats, Ints, Mask
 
 # Sums of squares lose digits when a difference of them is this small a share of them.
@@ -23,6 +23,9 @@ SHORTEST_WINDOW = 3
 # Funds are taken a few at a time, so that the work stays in the processor's cache.
 VALUES_AT_ONCE = 2**16
 VALUES_A_THREAD = 2**18
+# How many values may be fitted one window at a time. The second keeps the work linear, and is
+# enough for three years of days.
+ALWAYS_REFITTED, REFITTED_A_PERIOD = 8_000_000, 800
 THREADS = min(os.cpu_count() or 1, 4)
 
 
@@ -141,10 +144,14 @@ def _fit_funds(
         else:
             _lines(sums, of_x, out[0], out[1], out[2], out[4])
             unsound = of_x.unsound | _errors(sums.real, _square_sums(some, squares), of_x, out)
-        # Newey-West errors need each window's own residuals.
-        if errors is not Errors.OLS or unsound.any():
-            again = np.broadcast_to(unsound | (errors is not Errors.OLS), out[0].shape)
-            _refit(out, again, some, x, window, errors)
+        if errors is Errors.OLS and not unsound.any():
+            continue
+        for own, values, doubtful in zip(
+            some, out.swapaxes(0, 1), np.broadcast_to(unsound, out[0].shape), strict=True
+        ):
+            _mend(values, np.flatnonzero(doubtful), own, x, of_x, window)
+            if errors is not Errors.OLS:
+                _other_errors(values, doubtful, own, x, of_x, window, errors)
 
 
 def _square_sums(y: Floats, summer: _Summer) -> Floats:
@@ -185,17 +192,78 @@ def _errors(totals: Floats, squares: Floats, of_x: _Regressor, out: Floats) -> M
 
 
 def _refit(
-    out: Floats, which: Mask, y: Floats, x: Floats, window: int | None, errors: Errors
-) -> None:
-    rows, places = np.nonzero(which)
-    step = max(VALUES_AT_ONCE // window, 1) if window else 1
-    for start in range(0, rows.size, step):
-        row, place = rows[start : start + step], places[start : start + step]
+    places: Ints, y: Floats, x: Floats, window: int | None, errors: Errors
+) -> tuple[Ints, Floats]:
+    """These windows fitted one by one, or evenly spaced ones if all would take too long."""
+    values = places.size * window if window else int((places + SHORTEST_WINDOW).sum())
+    if values > (most := max(ALWAYS_REFITTED, REFITTED_A_PERIOD * x.size)):
+        count = max(places.size * most // values, 2)
+        places = places[np.unique(np.linspace(0, places.size - 1, count).round().astype(int))]
+    step, fits = max(VALUES_AT_ONCE // window, 1) if window else 1, []
+    for start in range(0, places.size, step):
+        some = places[start : start + step]
         if window:
-            ys = sliding_window_view(y, window, axis=-1)[row, place]
-            xs = sliding_window_view(x, window)[place]
+            ys, xs = (sliding_window_view(one, window)[some] for one in (y, x))
         else:
-            ys, xs = y[row, : place[0] + SHORTEST_WINDOW], x[: place[0] + SHORTEST_WINDOW]
-        exact = fit(ys, xs, errors)
-        for values, field in zip(out, fields(Fit), strict=False):
-            values[row, place] = getattr(exact, field.name)
+            ys, xs = (one[None, : some[0] + SHORTEST_WINDOW] for one in (y, x))
+        fits.append(list(vars(fit(ys, xs, errors)).values()))
+    return places, np.concatenate(fits, axis=1)
+
+
+def _mend(
+    out: Floats, places: Ints, y: Floats, x: Floats, of_x: _Regressor, window: int | None
+) -> None:
+    """Replace what sums of squares could not give. Their line is right wherever x is sound."""
+    if not places.size:
+        return
+    fitted, exact = _refit(places, y, x, window, Errors.OLS)
+    for at, values in enumerate(out):
+        lacking = places[of_x.unsound[places]] if at < len(fields(Line)) else places
+        values[lacking] = np.interp(lacking, fitted, exact[at])
+        values[fitted] = exact[at]
+
+
+def _other_errors(
+    out: Floats,
+    unsound: Mask,
+    y: Floats,
+    x: Floats,
+    of_x: _Regressor,
+    window: int | None,
+    errors: Errors,
+) -> None:
+    """Between windows that are fitted alone, errors keep their ratio to those of least squares."""
+    plain, places = out[2:4].copy(), np.arange(unsound.size)
+    if errors is Errors.NEWEY_WEST:
+        out[2:4], places = _newey_west(out[0], out[1], y, x, of_x, window), places[unsound]
+    if places.size:
+        fitted, exact = _refit(places, y, x, window, errors)
+        for values, base, own in zip(out[2:4], plain, exact[2:4], strict=True):
+            ratios = np.divide(own, base[fitted], out=np.ones(own.size), where=base[fitted] > 0)
+            values[places] = base[places] * np.interp(places, fitted, ratios)
+            values[fitted] = own
+
+
+def _newey_west(
+    intercept: Floats, slope: Floats, y: Floats, x: Floats, of_x: _Regressor, window: int | None
+) -> Floats:
+    """A period's influence is a mix of y, xy, 1, x and x², so window sums of their products do."""
+    terms, n, lags = (
+        np.array([y, x * y, np.ones(x.size), x, x * x]),
+        of_x.n,
+        newey_west_lags(of_x.n),
+    )
+    # The influence is the residual times (u + v x): first on the intercept, then on the slope.
+    v = np.array([-of_x.mean * of_x.per_spread, of_x.per_spread])
+    u = np.array([of_x.per_n, np.zeros(n.size)]) - of_x.mean * v
+    mix = np.array([u, v, -intercept * u, -intercept * v - slope * u, -slope * v])
+    variance = np.zeros((2, n.size))
+    for lag in range(lags.max() + 1):
+        products = terms[:, None, lag:] * terms[None, :, : x.size - lag]
+        if window:
+            sums = window_sums(products, window - lag)
+        else:
+            sums = window_sums(np.pad(products, [(0, 0), (0, 0), (lag, 0)]), None)
+        weight = np.maximum(1 - lag / (lags + 1), 0) * (2 if lag else 1)
+        variance += weight * np.einsum("iew,ijw,jew->ew", mix, sums, mix)
+    return np.sqrt(np.maximum(variance, 0) * n / (n - 2))

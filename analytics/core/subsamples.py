@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Sample
 from analytics.core.figures import Interval, defined, defined_interval
-from analytics.core.regression import Errors, fit, interval, is_constant
+from analytics.core.regression import Errors, fit, freedom_of, interval, is_constant
 from analytics.core.tracks import Track, on_dates
 from portfolios.domain.periods import Floats, Mask
 
@@ -29,16 +29,17 @@ def estimate(sample: Sample, errors: Errors = Errors.OLS) -> Estimate:
     n, per_year = sample.dates.size, sample.frequency.per_year
     if n < FEWEST_OBSERVATIONS or is_constant(sample.benchmark):
         return Estimate(n)
+    freedom = freedom_of(n, errors)
     line = fit(sample.fund_excess, sample.benchmark_excess, errors)
     alpha, alpha_se = line.intercept * per_year, line.intercept_se * per_year
     return Estimate(
         n=n,
         alpha=defined(alpha),
         alpha_se=defined(alpha_se),
-        alpha_ci=defined_interval(interval(alpha, alpha_se, n - 2)),
+        alpha_ci=defined_interval(interval(alpha, alpha_se, freedom)),
         beta=defined(line.slope),
         beta_se=defined(line.slope_se),
-        beta_ci=defined_interval(interval(line.slope, line.slope_se, n - 2)),
+        beta_ci=defined_interval(interval(line.slope, line.slope_se, freedom)),
         r_squared=defined(line.r_squared),
     )
 

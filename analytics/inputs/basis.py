@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from analytics.core.alignment import Sample
+from analytics.core.suspects import suspect_periods
 from analytics.inputs.study import Study
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.display import listed, percent
-from portfolios.domain.notes import Note
+from portfolios.domain.notes import MINOR_SHARE, Note, SeriesNote
 from portfolios.models import Series
 
 # With one of these, the assessment is provisional.
@@ -63,7 +64,11 @@ def basis_of(study: Study, sample: Sample) -> Basis:
 
 
 def notes_of(study: Study, sample: Sample) -> list[Note]:
-    return [*_risk_free_notes(study), *sample.notes, *_input_notes(study)]
+    return [*_risk_free_notes(study), *sample.notes, *_input_notes(study, sample)]
+
+
+def is_price_only(study: Study) -> bool:
+    return not study.source.has_own_income and all(one.price_only for one in study.members)
 
 
 def _names(series: list[Series]) -> str:
@@ -86,14 +91,35 @@ def _risk_free_notes(study: Study) -> Iterator[Note]:
         )
 
 
-def _input_notes(study: Study) -> Iterator[Note]:
+def _input_notes(study: Study, sample: Sample) -> Iterator[Note]:
     members, benchmark = study.members, study.benchmark_in_use
     if benchmark:
         yield from _benchmark_notes(members, benchmark)
+    # Where both sides lack their dividends, the two errors mostly cancel.
+    alike = is_price_only(study) and bool(benchmark and benchmark.price_only)
+    if benchmark and benchmark.price_only:
+        yield SeriesNote(
+            "price_only_benchmark",
+            f"{benchmark.name} leaves out dividends, which overstates alpha by about its "
+            "dividend yield times beta. Use its total-return version.",
+            benchmark.pk,
+            alike,
+        )
     # A ledger has its dividends as transactions, whatever the prices leave out.
     if not study.source.has_own_income and (bare := [one for one in members if one.price_only]):
         message = f"Any dividends of {_names(bare)} are left out, which understates alpha."
-        yield Note("price_only_fund", message)
+        weights = sample.parts.weights.mean(axis=0) if sample.parts else [1]
+        share = sum(w for one, w in zip(members, weights, strict=False) if one.price_only)
+        yield SeriesNote("price_only_fund", message, bare[0].pk, bool(alike or share < MINOR_SHARE))
+    if benchmark and not study.source.has_own_income and (odd := suspect_periods(sample)).size:
+        culprit = abs(sample.parts.earned[odd[0]]).argmax() if sample.parts else 0
+        yield SeriesNote(
+            "suspect_return",
+            f"Its return of {percent(sample.fund[odd[0]], 0, signed=True)} in the "
+            f"{sample.frequency.unit} to {sample.dates[odd[0]]} looks like a missing split or a "
+            "wrong price.",
+            members[culprit].pk,
+        )
     priced = [*members, *filter(None, [benchmark])]
     if foreign := [one for one in priced if major_unit(one.currency) != study.currency]:
         message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."
@@ -113,10 +139,4 @@ def _benchmark_notes(members: list[Series], benchmark: Series) -> Iterator[Note]
             "hedging_mismatch",
             f"Currency-hedged: {_names(hedged)}. Not hedged: {_names(unhedged)}. "
             "Exchange rate moves will show up as alpha.",
-        )
-    if benchmark.price_only:
-        yield Note(
-            "price_only_benchmark",
-            f"{benchmark.name} leaves out dividends, which overstates alpha by about its "
-            "dividend yield times beta. Use its total-return version.",
         )

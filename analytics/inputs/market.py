@@ -1,5 +1,7 @@
 """The stored series that one user may draw on, in whatever currency a report needs."""
 
+from functools import cached_property
+
 import numpy as np
 
 from analytics.core.alignment import RiskFree
@@ -7,8 +9,9 @@ from analytics.core.ledger.rates import Quotes
 from analytics.core.tracks import Track, converted
 from analytics.inputs.exchange_rates import Exchange
 from analytics.inputs.loading import Loader
+from portfolios.access import visible_series
 from portfolios.domain.periods import Frequency, Kind
-from portfolios.models import Series, User
+from portfolios.models import Benchmark, Series, User
 
 
 class Market:
@@ -20,6 +23,11 @@ class Market:
         self.user, self.owner = user, owner or user
         self.exchange = Exchange(self.owner)
         self.loader = loader or Loader()
+
+    @cached_property
+    def indexes(self) -> list[Series]:
+        """The benchmarks that a mix may be made of."""
+        return list(visible_series(self.user, Benchmark).filter(count__gt=0))
 
     def rates_for(self, series: list[Series], currency: str) -> list[Series]:
         """The exchange rates that it takes to have these in that currency."""

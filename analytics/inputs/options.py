@@ -77,3 +77,7 @@ class Options:
             f.name: value for f in fields(self) if (value := getattr(self, f.name)) != f.default
         }
         return urlencode({name: getattr(value, "pk", value) for name, value in chosen.items()})
+
+
+# What a page shows unless it is asked for something else.
+ON_PAGES = Options(errors=Errors.ROBUST)

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db.models import F
 
 from analytics.inputs.caching import answered, attempt
-from analytics.inputs.options import Options
+from analytics.inputs.options import ON_PAGES
 from analytics.inputs.study import Study, studies_of
 from analytics.reports.history import History, histories
 from portfolios.models import Portfolio, Series, User
@@ -29,7 +29,7 @@ def warm_histories(
         if warmed >= settings.STORED_HISTORY_LIMIT // 2:
             break
         report(done / len(owners), "Preparing histories")
-        studies = studies_of(owner, list(owner.portfolios.all()), Options())
+        studies = studies_of(owner, list(owner.portfolios.all()), ON_PAGES)
         warmed += sum(isinstance(one, History) for one in histories([*filter(affected, studies)]))
     return warmed
 

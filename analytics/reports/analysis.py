@@ -1,15 +1,20 @@
 """The main report: all figures, what they mean, and where they come from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytics.core.alignment import Span
 from analytics.core.assessment import Assessment, assess, weak_fit
 from analytics.core.contributions import shares_of
 from analytics.core.figures import Figures, Interval, figures_of, why_undefined
+from analytics.core.lags import Lagged, lagged_beta
 from analytics.inputs.basis import PROVISIONAL_CODES, Basis, basis_of, notes_of
-from analytics.inputs.caching import cached, report_key
+from analytics.inputs.caching import cached, digest, report_key
+from analytics.inputs.indexes import Indexes
 from analytics.inputs.options import PERIOD_YEARS
 from analytics.inputs.study import Study
+from analytics.reports.change import Change, change_in
+from analytics.reports.verdict import Verdict, verdict_of
+from portfolios.domain.display import number
 from portfolios.domain.notes import Note
 from portfolios.domain.refusal import Unanswerable
 
@@ -45,9 +50,39 @@ class Analysis:
     notes: list[Note]
     contributions: list[Contribution]
     trailing: list[Trailing]
+    lagged_beta: float | None = None
+    verdict: Verdict | None = None
+    change: Change | None = None
 
 
-def analysis(study: Study) -> Analysis:
+def analysis_key(study: Study) -> str:
+    return report_key(study, "verdict", Indexes(study).key)
+
+
+def analysis(study: Study, *, anonymous: bool = False) -> Analysis:
+    """If `anonymous`, the verdict names no private benchmark besides the one in use."""
+
+    def compute() -> Analysis:
+        report = measured(study)
+        verdict, notes = verdict_of(study, report.notes, anonymous=anonymous)
+        change = None if verdict.code == "withheld" else change_in(study.sample)
+        return replace(report, notes=[*report.notes, *notes], verdict=verdict, change=change)
+
+    return cached(study, digest(analysis_key(study), anonymous), compute)
+
+
+def lag_notes(lagged: Lagged | None, beta: float | None) -> list[Note]:
+    if not (lagged and lagged.shifts):
+        return []
+    message = (
+        "Its prices are out of step with the benchmark's, being stale or from another time zone, "
+        f"and so hide risk. Allowing for that, beta is {number(lagged.beta)}, not {number(beta)}."
+    )
+    return [Note("lagging_prices", message)]
+
+
+def measured(study: Study) -> Analysis:
+    """Without a verdict, and so without loading every other benchmark."""
     return cached(study, report_key(study, "analysis"), lambda: _compute(study))
 
 
@@ -55,6 +90,7 @@ def _compute(study: Study) -> Analysis:
     sample = study.sample
     figures = figures_of(sample, study.options.errors)
     notes = [*notes_of(study, sample), *weak_fit(figures.r_squared), *why_undefined(figures)]
+    notes += lag_notes(lagged := lagged_beta(sample), figures.beta)
     assessment = None
     if figures.alpha is not None and figures.beta is not None:
         assessment = assess(
@@ -72,6 +108,7 @@ def _compute(study: Study) -> Analysis:
         notes=notes,
         contributions=_contributions(study),
         trailing=[_trailing(study, period, years) for period, years in PERIOD_YEARS.items()],
+        lagged_beta=lagged.beta if lagged else None,
     )
 
 

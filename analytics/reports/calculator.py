@@ -20,7 +20,7 @@ from analytics.core.figures import (
 from analytics.core.regression import fit, interval
 from analytics.inputs.options import Options
 from analytics.inputs.study import study_of
-from analytics.reports.analysis import analysis
+from analytics.reports.analysis import measured
 from portfolios.domain.display import counted
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Frequency
@@ -183,7 +183,7 @@ def _stored_beta(user: User, question: Question) -> Beta:
         frequency=question.frequency,
         period=f"{question.years}y",
     )
-    report = analysis(study_of(user, question.fund, options))
+    report = measured(study_of(user, question.fund, options))
     basis, figures = report.basis, report.figures
     if figures.beta is None:
         raise _no_beta()

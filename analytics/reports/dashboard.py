@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from django.urls import reverse
 
 from analytics.inputs.caching import answered, attempt
-from analytics.inputs.options import Options
+from analytics.inputs.indexes import Indexes
+from analytics.inputs.options import ON_PAGES
 from analytics.inputs.study import Study, studies_of
 from analytics.reports.analysis import Analysis, analysis
 from analytics.reports.history import History, histories
@@ -48,7 +49,9 @@ def dashboard(user: User) -> Dashboard:
 
 def _survey(user: User, chosen: Iterable[Portfolio]) -> Dashboard:
     portfolios, grants = list(chosen), Grants(user)
-    studies = studies_of(user, portfolios, Options())
+    studies = studies_of(user, portfolios, ON_PAGES)
+    for study in studies:
+        attempt(Indexes, study)  # so that one query loads them all
     lines, found = [], []
     in_use: dict[Series, Portfolio] = {}
     for portfolio, study, past in zip(portfolios, studies, histories(studies), strict=True):

@@ -19,7 +19,7 @@ from analytics.inputs.options import EXPANDING
 from analytics.inputs.study import Study
 from analytics.models import StoredHistory
 from portfolios.domain.display import counted
-from portfolios.domain.notes import Note
+from portfolios.domain.notes import Note, SeriesNote
 from portfolios.domain.periods import Frequency
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio
@@ -108,7 +108,7 @@ def _compute(study: Study) -> History:
 
 
 def _restored(study: Study, described: dict, content: bytes) -> History:
-    notes = [Note(**note) for note in described["notes"]]
+    notes = [(SeriesNote if "series" in note else Note)(**note) for note in described["notes"]]
     sample = described["sample"]
     sample |= {name: date.fromisoformat(sample[name]) for name in ("start", "end")}
     return History(Basis(**sample), window_of(study), notes, Points.unpack(content))

@@ -9,6 +9,7 @@ import numpy as np
 from analytics.core.differences import welch
 from analytics.core.figures import Interval
 from analytics.core.regimes import falls, regime_masks
+from analytics.core.regression import Errors, freedom_of
 from analytics.core.subsamples import Estimate, estimate, only
 from analytics.core.tracks import Track
 from analytics.inputs.basis import Basis, basis_of, notes_of
@@ -107,7 +108,7 @@ def _compute(study: Study) -> Regimes:
         regime: estimate(only(sample, masks[regime][within]), study.options.errors)
         for regime in REGIMES
     }
-    differences, bears = list(_differences(lines)), _bears(study)
+    differences, bears = list(_differences(lines, study.options.errors)), _bears(study)
     return Regimes(
         basis=basis_of(study, sample),
         summary=_summary(lines, differences),
@@ -118,11 +119,11 @@ def _compute(study: Study) -> Regimes:
     )
 
 
-def _differences(lines: dict[str, Estimate]) -> Iterator[RegimeDifference]:
+def _differences(lines: dict[str, Estimate], errors: Errors) -> Iterator[RegimeDifference]:
     for regime, less in CONTRASTS:
         for figure in ("beta", "alpha"):
             first, second = (
-                (getattr(line, figure), getattr(line, f"{figure}_se"), line.n - 2)
+                (getattr(line, figure), getattr(line, f"{figure}_se"), freedom_of(line.n, errors))
                 for line in (lines[regime], lines[less])
             )
             if None in (*first, *second):

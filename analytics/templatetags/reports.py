@@ -7,20 +7,15 @@ from django.urls import reverse
 from django.utils.html import format_html, json_script
 
 from analytics.charts.marks import Chart
-from analytics.core.figures import UNDEFINED_CODES
 from analytics.core.ranking import SIGNIFICANCE
 from analytics.glossary import GLOSSARY
+from analytics.inputs.severity import FLAW, INFO, LEDGER_FLAWS, flaws_among, mend_link, severity_of
 from analytics.reports.screener import TEXT_ORDERS
 from portfolios.domain.display import number
 from portfolios.domain.notes import Note
 from portfolios.templatetags.navigation import download_links
 
 register = template.Library()
-
-# Notes that tell how a result was made, rather than warn against it.
-FOOTNOTES = UNDEFINED_CODES | {"converted", "simulated", "partial_period", "limited_by_holding"}
-FOOTNOTES |= {"benchmark_interpolated", "survivorship"}
-FOOTNOTES |= {"short_period", "carried_over", "quoted_per_100"}
 
 
 @register.simple_tag
@@ -59,7 +54,24 @@ def explain(term: str) -> str:
 
 @register.filter
 def warnings(notes: Iterable[Note]) -> list[Note]:
-    return [note for note in notes if note.code not in FOOTNOTES]
+    """The worst first."""
+    found = [note for note in notes if severity_of(note) != INFO]
+    return sorted(found, key=lambda note: severity_of(note) != FLAW)
+
+
+register.filter("flaws", flaws_among)
+
+
+@register.filter
+def ledger_flaws(notes: Iterable[Note]) -> list[Note]:
+    return [note for note in flaws_among(notes) if note.code in LEDGER_FLAWS]
+
+
+@register.simple_tag(takes_context=True)
+def mend(context: template.Context, note: Note) -> str:
+    """A guest could not open the page, or change anything there."""
+    address = None if context.get("guest") else mend_link(note, context.get("subject"))
+    return format_html(' <a class="no-print" href="{}">Mend this</a>', address) if address else ""
 
 
 @register.filter
@@ -69,7 +81,7 @@ def has_note(notes: Iterable[Note], code: str) -> bool:
 
 @register.filter
 def footnotes(notes: Iterable[Note]) -> list[Note]:
-    return [note for note in notes if note.code in FOOTNOTES]
+    return [note for note in notes if severity_of(note) == INFO]
 
 
 @register.filter

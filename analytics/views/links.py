@@ -71,6 +71,8 @@ class LinkPage(ReportPage):
 
 
 class LinkOverviewPage(LinkPage, OverviewPage):
+    anonymous = True
+
     def reports(self, study: Study, bar: Any) -> dict[str, Any]:
         shown = super().reports(study, bar)
         if not self.link.show_money:

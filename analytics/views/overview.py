@@ -1,11 +1,13 @@
 from typing import Any
 
 from analytics.charts import overview as charts
+from analytics.inputs.caching import answered, attempt
 from analytics.inputs.options import EXPANDING
 from analytics.inputs.study import Study
 from analytics.reports.analysis import analysis
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
+from analytics.reports.outlook import outlook
 from analytics.reports.regimes import bear_markets
 from analytics.views.report_page import ReportPage
 
@@ -13,13 +15,16 @@ from analytics.views.report_page import ReportPage
 class OverviewPage(ReportPage):
     template_name = "analytics/overview.html"
     has_window = True
+    anonymous = False
 
     def reports(self, study: Study, bar: Any) -> dict[str, Any]:
-        report, past, growth = analysis(study), history(study), growth_report(study)
+        report = analysis(study, anonymous=self.anonymous)
+        past, growth = history(study), growth_report(study)
         expanding = past.window == EXPANDING
         shades = charts.bear_shades(past.points, bear_markets(study))
         return {
             "report": report,
+            "outlook": report.change and answered(attempt(outlook, study)),
             "history": past,
             "history_notes": [note for note in past.notes if note not in report.notes],
             "unit": study.frequency.unit,

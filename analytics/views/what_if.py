@@ -7,7 +7,7 @@ from django.utils.http import urlencode
 from django.utils.text import Truncator
 
 from analytics.charts.what_if import weights_chart
-from analytics.core.regression import Errors
+from analytics.inputs.options import ON_PAGES
 from analytics.inputs.study import Study
 from analytics.reports.what_if import BACKWARD, WhatIf, save_what_if, what_if
 from analytics.reports.what_if.proposals import CORE_WEIGHT, TARGETS, Method, Proposal
@@ -82,6 +82,6 @@ def _same_sample(study: Study, report: WhatIf) -> str:
     query: dict[str, Any] = {"frequency": basis.frequency, "start": basis.start, "end": basis.end}
     if rate is not None:
         query["risk_free_rate"] = PercentField().prepare_value(rate)
-    if study.options.errors is not Errors.OLS:
+    if study.options.errors is not ON_PAGES.errors:
         query["errors"] = basis.errors
     return urlencode(query)

@@ -1,5 +1,8 @@
 from dataclasses import dataclass
 
+# A holding with less of a portfolio than this, on average, can hardly decide a result.
+MINOR_SHARE = 0.05
+
 
 @dataclass(frozen=True)
 class Note:
@@ -7,3 +10,11 @@ class Note:
 
     code: str
     message: str
+
+
+@dataclass(frozen=True)
+class SeriesNote(Note):
+    """A note about one series. It is `minor` if that is too small a part to decide a result."""
+
+    series: int | None = None
+    minor: bool = False

@@ -33,8 +33,8 @@ SERIES = {
     for name in ("fund", "benchmark", "rate", "factor", "exchange_rate")
 }
 REPORTS = ["analysis", "history", "growth", "factor-analysis", "regimes", "persistence"]
-REPORTS += ["benchmark-fit", "fees", "tax"]
-TABS = ["factors", "regimes", "persistence", "costs", "fit"]
+REPORTS += ["benchmark-fit", "fees", "tax", "style", "outlook"]
+TABS = ["style", "factors", "regimes", "persistence", "costs", "fit"]
 
 # For whoever is signed in, showing what is theirs. With their arguments, if they take any.
 SIGNED_IN = {

@@ -6,14 +6,16 @@ import numpy as np
 
 from analytics.core.ledger.book import Book
 from analytics.core.ledger.closes import MISMATCH
+from analytics.core.ledger.growth import per
 from analytics.core.ledger.holding import Holding
 from analytics.core.ledger.income import LOOK_BACK, ex_days
 from analytics.core.ledger.rates import STALE_RATE_DAYS
 from analytics.core.ledger.terms import PAYOUTS
+from analytics.core.ledger.unearned import income_not_held
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from portfolios.domain.display import counted, listed, number
 from portfolios.domain.ledger import SAME_SPLIT_WITHIN
-from portfolios.domain.notes import Note
+from portfolios.domain.notes import MINOR_SHARE, Note, SeriesNote
 from portfolios.domain.periods import LONGEST_CLOSURE
 from portfolios.domain.stray_dates import stray_dates, stray_note
 
@@ -34,23 +36,37 @@ def doubts_about(book: Book) -> Iterator[Note]:
             "in all, counts as deposited.",
         )
     earning = {payment.fund for payment in book.payments if payment.type in PAYOUTS}
+    per_value = per(book.exposure + np.abs(book.cash_values))
+    days_held = int(np.count_nonzero(per_value)) or 1
     for holding in book.holdings:
-        yield from _prices(book, holding)
-        yield from _splits(book, holding)
-        unpaid = holding.security.id not in earning and ex_days(holding.units, book.calendar).size
-        if unpaid or holding.prices.lacks_payouts:
-            yield Note(
-                "income_missing",
-                f"{holding.security.name} paid distributions while it was held, but the ledger "
-                f"{'lacks some' if holding.security.id in earning else 'has none'}, which "
-                "understates its return.",
-            )
+        fund = holding.security.id
+        share = np.abs(holding.values) @ per_value[holding.days] / days_held
+        for note in [
+            *_prices(book, holding),
+            *_splits(book, holding),
+            *_unpaid(book, holding, fund in earning),
+        ]:
+            # A price that is wrong by much can outweigh its holding's share.
+            minor = share < MINOR_SHARE / (10 if note.code.endswith("mismatch") else 1)
+            yield SeriesNote(note.code, note.message, fund, bool(minor))
+    yield from income_not_held(book)
     yield from _handed_over(book)
     for rate in book.rates.values():
         age, day = rate.oldest_used
         if age > STALE_RATE_DAYS:
             message = f"The last rate of {rate.name} was {age} days old on {book.days[day]}."
             yield Note("stale_exchange_rate", f"{message} It was used all the same.")
+
+
+def _unpaid(book: Book, holding: Holding, has_income: bool) -> Iterator[Note]:
+    if holding.prices.lacks_payouts or (
+        not has_income and ex_days(holding.units, book.calendar).size
+    ):
+        yield Note(
+            "income_missing",
+            f"{holding.security.name} paid distributions while it was held, but the ledger "
+            f"{'lacks some' if has_income else 'has none'}, which understates its return.",
+        )
 
 
 def _prices(book: Book, holding: Holding) -> Iterator[Note]:
@@ -95,6 +111,11 @@ def _splits(book: Book, holding: Holding) -> Iterator[Note]:
 
 def _handed_over(book: Book) -> Iterator[Note]:
     holdings = {holding.security.id: holding for holding in book.holdings}
+    unpriced = [one for one in book.holdings if one.moves and not one.prices.marks.days.size]
+    if unpriced := [one for one in unpriced if one.units.spells]:
+        names = listed([one.security.name for one in unpriced])
+        message = f"There is no price at all for {names}, so the value leaves it out."
+        yield SeriesNote("no_price", message, unpriced[0].security.id)
     if guessed := [holdings[move.entry.fund or 0].security.name for move in book.valuation.at_cost]:
         yield Note(
             "transfer_at_cost",

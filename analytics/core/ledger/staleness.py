@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from analytics.core.ledger.book import Book
+from analytics.core.ledger.growth import per
 from analytics.core.ledger.holding import Holding
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from portfolios.domain.display import counted, listed
-from portfolios.domain.notes import Note
+from portfolios.domain.notes import MINOR_SHARE, Note, SeriesNote
 from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Frequency, Ints, Mask, closes_period
 
 # A stale price makes a holding look riskless. Beyond this share of the value, that would pass
@@ -40,11 +41,13 @@ class Staleness:
                 age = purse.rate.age[days[rows]]
                 self._add(purse.rate.name, rows, values[rows], age, age > self._allowed_for_rates)
 
-        size = book.exposure + np.abs(book.cash_values)
-        self.priced = self._stale_value <= MOST_STALE * size[self._held_on]
+        size = (book.exposure + np.abs(book.cash_values))[self._held_on]
+        self._stale_share, self._at_work = self._stale_value * per(size), alive[self._held_on]
+        self.priced = self._stale_share <= MOST_STALE
         if frequency is Frequency.DAILY:
             # Cash has a value every day, but only trading days are periods.
             self.priced &= self._trading
+            self._at_work &= self._trading
 
     @property
     def _allowed_for_rates(self) -> int:
@@ -85,15 +88,20 @@ class Staleness:
             lacking[rows] = True
         lacking &= ~self.priced & (self._trading | (self._frequency is not Frequency.DAILY))
         if lacking.any():
-            yield Note(
+            yield SeriesNote(
                 "missing_prices",
                 f"There are no recent prices for {names(lacking)} at the end of "
                 f"{counted(int(lacking.sum()), unit)}, so those periods cannot be measured. Import "
                 "their prices.",
+                minor=bool(lacking.sum() <= MOST_STALE * self._at_work.sum()),
             )
         if kept := names(self.priced):
-            yield Note(
+            yield SeriesNote(
                 "stale_price",
                 f"At the end of some {unit}s, the price of {kept} is old. That part "
                 "of the portfolio then seems not to move, which lowers beta a little.",
+                minor=bool(
+                    self._stale_share[self.priced & self._at_work].sum()
+                    <= MINOR_SHARE * self._at_work.sum()
+                ),
             )

@@ -34,7 +34,7 @@ from analytics.reports.performance.elsewhere import alternatives
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.display import listed
 from portfolios.domain.ledger import ZERO
-from portfolios.domain.notes import Note
+from portfolios.domain.notes import Note, SeriesNote
 from portfolios.domain.periods import Days, Floats, as_days
 from portfolios.domain.refusal import Unanswerable
 
@@ -255,16 +255,15 @@ def _price_notes(study: Study, book: Book, day: int) -> Iterator[Note]:
     # An open-ended report is taken for today's, however long ago its data ends.
     wanted = min(study.options.end or date.max, timezone.localdate())
     behind = max((wanted - book.days[day].item()).days, 0)
-    if unpriced := [name for name, price, _ in held if np.isnan(price)]:
-        message = f"There is no price at all for {listed(unpriced)}, so the value leaves it out."
-        yield Note("no_price", message)
     stale = [
         f"{name} ({book.days[day] - age})"
         for name, _, age in held
         if LATEST_PRICE_WITHIN - behind < age < NEVER_PRICED
     ]
     if stale:
-        yield Note("stale_price", f"Valued at the last known price: {listed(stale, 5)}.")
+        yield SeriesNote(
+            "stale_price", f"Valued at the last known price: {listed(stale, 5)}.", minor=True
+        )
     old = {
         f"{rate.name} ({book.days[day] - rate.age[day]})"
         for rate in _rates_in_use(book, day)

@@ -12,7 +12,7 @@ from analytics.core.ledger.rates import STALE_RATE_DAYS, Rate
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from analytics.inputs.basis import PROVISIONAL_CODES
 from analytics.inputs.study import Study
-from analytics.reports.analysis import analysis
+from analytics.reports.analysis import measured
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import LONGEST_CLOSURE, Days, Floats, Frequency, Kind
 from portfolios.domain.refusal import Unanswerable
@@ -52,7 +52,7 @@ def alternatives(study: Study, days: Days, paid_in: Floats) -> Alternatives:
     except Unanswerable as refusal:
         return Alternatives(unknown, unknown, None, [Note(refusal.code, refusal.detail)], True)
     try:
-        report = analysis(study)
+        report = measured(study)
         beta, why = report.figures.beta, "The benchmark never varies."
         cautions += [note for note in report.notes if note.code in CARRIED_OVER]
     except Unanswerable as refusal:

@@ -1,7 +1,7 @@
 """A ledger's reports for someone who is to see no amounts. Only what is listed gets through."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from analytics.core.figures import UNDEFINED_CODES
@@ -20,7 +20,8 @@ FREE_OF_MONEY = UNDEFINED_CODES | {
     *("holding_gap", "ledger_empty", "missing_prices", "stale_price", "no_price", "no_irr"),
     *("stale_exchange_rate", "income_missing", "split_mismatch", "transfer_price"),
     *("costs_exceed_value", "no_equity", "short_period", "stray_date", "quoted_per_100"),
-    *("transfer_at_cost", "spin_off_not_held"),
+    *("transfer_at_cost", "spin_off_not_held", "income_not_held", "lagging_prices"),
+    *("suspect_return", "few_benchmarks"),
     *("carried_over", "not_carried_over", "estimated_periods"),
     *("no_benchmark", "no_holdings", "no_transactions", "no_data", "data_changed"),
     *("no_common_period", "too_few_observations", "frequency_too_fine", "missing_exchange_rate"),
@@ -57,8 +58,8 @@ def _words(code: str, message: str) -> str:
 
 
 def notes_without_money(notes: Iterable[Note]) -> list[Note]:
-    worded = {_words(note.code, note.message): note.code for note in notes}
-    return [Note(code, message) for message, code in worded.items()]
+    worded = {_words(note.code, note.message): note for note in notes}
+    return [replace(note, message=message) for message, note in worded.items()]
 
 
 def refusal_without_money(refusal: Unanswerable) -> Unanswerable:
