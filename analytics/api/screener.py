@@ -12,8 +12,9 @@ from rest_framework.response import Response
 from analytics.api.queries import HistoryQuery, ReportQuery
 from analytics.api.reports import answer, replies, table_parameter
 from analytics.inputs.all_funds import SCOPES, Universe
-from analytics.inputs.caching import digest, report_key
+from analytics.inputs.caching import digest
 from analytics.reports import screener
+from analytics.reports.analysis import analysis_key
 from analytics.reports.comparison import Comparison, check_count, compared_studies, comparison
 from analytics.reports.screener.categories import Categories, categories
 from analytics.reports.screener.measures import Period, luck_summary, screen_of
@@ -133,7 +134,7 @@ class ComparisonView(OffersTables):
         query = ComparisonQuery(data=request.query_params, context={"request": request})
         options = query.options()
         studies = compared_studies(signed_in(request), query.validated_data["funds"], options)
-        key = digest([report_key(study, "comparison") for study in studies])
+        key = digest([analysis_key(study) for study in studies])
         return answer(request, key, lambda: comparison(studies), ("results",), "comparison")
 
 

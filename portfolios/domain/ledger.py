@@ -67,7 +67,7 @@ _FIELDS = {
     **dict.fromkeys((*INCOME, *CHARGES, Type.REFUND), ("amount", "fund fee")),
     **dict.fromkeys(PAYMENTS, ("amount", "fee")),
     Type.SPLIT: ("fund ratio", ""),
-    Type.EXCHANGE: ("fund units to_fund to_units", "amount fee"),
+    Type.EXCHANGE: ("fund units to_fund to_units", "price amount fee"),
     Type.SPIN_OFF: ("fund to_fund to_units", "cost_share fee"),
     Type.RETURN_OF_CAPITAL: ("fund amount", "fee"),
     Type.CONVERSION: ("amount to_amount to_currency", "fee"),

@@ -38,7 +38,12 @@ REINVESTED_FIELDS = (("fund", "units", "price"), ("amount", "fee"))
 # What forms.js calls a field once it knows the type.
 LABELS = {
     **{kind: {"price": "Cost per unit"} for kind in sorted(ledger.TRANSFERS)},
-    Type.EXCHANGE: {"fund": "Fund given up", "units": "Units given up", "amount": "Cash received"},
+    Type.EXCHANGE: {
+        "fund": "Fund given up",
+        "units": "Units given up",
+        "price": "Value of each",
+        "amount": "Cash received",
+    },
     Type.SPIN_OFF: {"fund": "Parent fund"},
     Type.CONVERSION: {"amount": "Amount paid", "currency": "Currency paid"},
 }

@@ -16,7 +16,7 @@ def total_of(one: Transaction) -> Decimal | None:
     """What was paid or received, with its fee, or what a transfer in cost. Else None."""
     with localcontext(Context(prec=60)):
         gross = one.amount
-        if one.units is not None and one.price is not None:
+        if one.type != Type.EXCHANGE and one.units is not None and one.price is not None:
             gross = one.units * one.price
         if gross is None or one.type == Type.TRANSFER_OUT:
             return None
