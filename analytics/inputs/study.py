@@ -124,7 +124,14 @@ class Study:
         yardsticks = yardsticks or [self.source.market.track(self.benchmark, self.currency, *at)]
         rate = self.source.market.risk_free(self.risk_free, self.options.risk_free_rate, *at)
         own = self.source.track(*at)
-        own = made_whole(own, yardsticks, rate, self.daily_benchmark, factors=bool(self.factors))
+        own = made_whole(
+            own,
+            yardsticks,
+            rate,
+            self.daily_benchmark,
+            self.options.span,
+            factors=bool(self.factors),
+        )
         return Aligned(own, yardsticks, rate)
 
     def daily_benchmark(self) -> Track | None:

@@ -1,9 +1,11 @@
 """Which of a group's transfers and payments only go from one of its accounts to another."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import combinations
 from typing import TypeVar
 
 from analytics.core.ledger.rates import Rate
@@ -17,6 +19,10 @@ T = TypeVar("T")
 UNITS_TAKE, CASH_TAKES, BOOKED_EARLY = 30, 10, 5
 # What a wire may lose on the way, and how far a bank's exchange rate may be from the stored one.
 WIRE_COST, EXCHANGE_SPREAD = Decimal("0.01"), Decimal("0.03")
+# A flat fee may take more of a small sum.
+WIRE_FEE, WIRE_FEE_SHARE = 50, Decimal("0.05")
+# A sum may be sent, or arrive, in so many parts, among the payments nearest in time.
+MOST_PARTS, NEAREST = 3, 8
 _ROUNDING = Decimal("1e-8")
 
 
@@ -65,29 +71,47 @@ def _same(one: Decimal, other: Decimal) -> bool:
 
 def pair_payments(
     accounts: Sequence[Account], rates: Mapping[str, Rate], calendar: Calendar
-) -> dict[int, Entry]:
-    """By a deposit's id, the withdrawal from another account that it came from."""
+) -> list[tuple[list[Entry], list[Entry]]]:
+    """Withdrawals, with the deposits elsewhere that they became. One side has just one."""
     tracked = [account for account in accounts if account.track_cash]
     leaving, arriving = (
         [(account, one) for account in tracked for one in account.entries if one.type == kind]
         for kind in (Type.WITHDRAWAL, Type.DEPOSIT)
     )
-    pairs = []
-    for (source, out), (target, into), delay in _close_in_time(
-        leaving, arriving, lambda one: calendar.day(one[1].date), CASH_TAKES
-    ):
-        if source is target:
-            continue
+    near = sorted(
+        (delay, out, into)
+        for (source, out), (target, into), delay in _close_in_time(
+            leaving, arriving, lambda one: calendar.day(one[1].date), CASH_TAKES
+        )
+        if source is not target
+    )
+    # Whole sums are matched first, then sums that were divided, then those that lost something.
+    exact, lossy = [], []
+    partners: dict[Entry, list[Entry]] = defaultdict(list)
+    for _, out, into in near:
         day = calendar.day(max(out.date, into.date))
         sent, got = ((one.amount or 0) * rates[one.currency].on(day) for one in (out, into))
         lost = 1 - got / sent
-        converted = major_unit(out.currency) != major_unit(into.currency)
-        if abs(lost) <= EXCHANGE_SPREAD if converted else 0 <= lost <= WIRE_COST:
-            pairs.append((abs(lost) > _ROUNDING, delay, out, into))
-    sources: dict[int, Entry] = {}
-    used = set()
-    for *_, out, into in sorted(pairs):
-        if into.id not in sources and out.id not in used:
-            sources[into.id] = out
-            used.add(out.id)
-    return sources
+        if major_unit(out.currency) != major_unit(into.currency):
+            lossy += [[out, into]] * (abs(lost) <= EXCHANGE_SPREAD)
+        elif abs(lost) <= _ROUNDING:
+            exact.append([out, into])
+        elif 0 < lost <= WIRE_COST or (0 < lost <= WIRE_FEE_SHARE and sent - got <= WIRE_FEE):
+            lossy.append([out, into])
+        if out.currency == into.currency and lost:
+            partners[out if lost > 0 else into].append(into if lost > 0 else out)
+    divided = [
+        [whole, *parts]
+        for whole, smaller in partners.items()
+        for count in range(2, MOST_PARTS + 1)
+        for parts in combinations(smaller[:NEAREST], count)
+        if sum(one.amount or 0 for one in parts) == whole.amount
+    ]
+    moves: list[tuple[list[Entry], list[Entry]]] = []
+    used: set[Entry] = set()
+    for entries in [*exact, *divided, *lossy]:
+        if used.isdisjoint(entries):
+            used.update(entries)
+            sent_by = [one for one in entries if one.type == Type.WITHDRAWAL]
+            moves.append((sent_by, [one for one in entries if one not in sent_by]))
+    return moves

@@ -14,10 +14,11 @@ from analytics.core.ledger.funds import Funds
 from analytics.core.ledger.holding import Holding
 from analytics.core.ledger.prices import Prices
 from analytics.core.ledger.rates import Quotes, Rate
+from analytics.core.ledger.spin_offs import on_ex_dates
 from analytics.core.ledger.terms import PAYOUTS, Account, Calendar, Flow, Payment, Security
 from analytics.core.ledger.valuing import Valuation
 from portfolios.domain.ledger import CHARGES, OUTGOING, TRADES, ZERO, Type
-from portfolios.domain.periods import Floats, Mask
+from portfolios.domain.periods import Floats
 
 
 class Book:
@@ -31,13 +32,13 @@ class Book:
         last_day: date,
     ) -> None:
         dates = [entry.date for account in accounts for entry in account.entries]
-        self.accounts = accounts
         self.calendar = Calendar(min(dates), max(*dates, last_day))
         self.days, self.last_entry = self.calendar.dates, self.calendar.day(max(dates))
         self.track_cash = any(account.track_cash for account in accounts)
         self.rates = {code: Rate(code, legs, self.days) for code, legs in exchange.items()}
-        self.payments = [payment for account in accounts for payment in self._payments(account)]
-        funds = Funds(accounts, securities, self.payments, self.rates, self.calendar)
+        funds = self._open(accounts, securities)
+        if (moved := on_ex_dates(accounts, funds, self.calendar)) != list(accounts):
+            funds = self._open(accounts := moved, securities)
         self.counted = [one for own in funds.counted.values() for one in own]
         prices: dict[int | None, Prices] = {one.id: funds.prices(one.id) for one in securities}
         capital = [
@@ -56,6 +57,11 @@ class Book:
         self.flows = [flow for flow in self.account_flows if not flow.internal]
         self.implied = [flow for cash in self.cash for flow in cash.implied]
         self.purses = [*(p for cash in self.cash for p in cash.purses.values()), *self.in_transit]
+
+    def _open(self, accounts: Sequence[Account], securities: Sequence[Security]) -> Funds:
+        self.accounts = accounts
+        self.payments = [payment for account in accounts for payment in self._payments(account)]
+        return Funds(accounts, securities, self.payments, self.rates, self.calendar)
 
     def _payments(self, account: Account) -> Iterator[Payment]:
         for entry in account.entries:
@@ -83,11 +89,13 @@ class Book:
             elif move.is_transfer:
                 flows.append(Flow(day, move.worth + move.paid, account))
             elif move.paid:
-                changes[account].append(Change(day, move.entry.currency, -move.paid))
+                changes[account].append(
+                    Change(day, move.entry.currency, -move.paid, move.entry.fund)
+                )
 
         for account in self.accounts:
             if not account.track_cash:
-                flows += [Flow(day, -money, account) for day, _, money in changes[account]]
+                flows += [Flow(day, -money, account) for day, _, money, _ in changes[account]]
                 continue
             for entry in account.entries:
                 if entry.type == Type.DEPOSIT and entry.fee:  # which is paid on top of it
@@ -99,39 +107,43 @@ class Book:
             self.cash.append(
                 cash := Cash(account, changes[account], held, self.rates, self.calendar)
             )
-            flows += cash.implied
+            flows += cash.implied + cash.bridged
             self.cash_gains += cash.exchange_gains
         self._follow_payments()
 
-    def _invested(self, account: Account) -> Mask:
-        """The days that it starts with something held, or on which units are moved into it."""
-        invested = np.zeros(self.calendar.size, bool)
+    def _invested(self, account: Account) -> Floats:
+        """What it starts each day with in holdings, or has moved into it then. For loans only."""
+        invested = np.zeros(self.calendar.size)
         for holding in self.holdings if account.borrows else ():
+            held = holding.units.in_account
             own = [move for move in holding.moves if move.account is account]
             for move, end in zip(own, [*(one.day for one in own[1:]), invested.size], strict=False):
-                if holding.units.in_account(account, move.day):
-                    invested[move.day + (not move.is_transfer) : end + 1] = True
+                days = np.arange(move.day + (not move.is_transfer), min(end + 1, invested.size))
+                worth = holding.prices.at(days)[0] * holding.rate.values[days]
+                invested[days] += np.nan_to_num(float(held(account, move.day)) * worth)
         return invested
 
     def _follow_payments(self) -> None:
         """Deposits and withdrawals. Cash on its way between two accounts is still the group's."""
-        sources = pair_payments(self.accounts, self.rates, self.calendar)
-        internal = sources.keys() | {entry.id for entry in sources.values()}
+        moves = pair_payments(self.accounts, self.rates, self.calendar)
+        internal = {entry.id for sides in moves for side in sides for entry in side}
         paid_in = {pk: parts for cash in self.cash for pk, parts in cash.paid_in.items()}
         for pk, parts in paid_in.items():
             self.account_flows += [flow._replace(internal=pk in internal) for flow, _ in parts]
 
-        on_the_way = defaultdict(list)
-        for pk, withdrawal in sources.items():
-            rate, sent = self.rates[withdrawal.currency], withdrawal.amount or ZERO
-            on_the_way[rate].append((self.calendar.day(withdrawal.date), sent))
-            whole = sum(part for _, part in paid_in[pk])
-            for flow, part in paid_in[pk]:
-                arrived = sent * part / whole
+        on_the_way: dict[Rate, list[tuple[int, Decimal]]] = defaultdict(list)
+        for withdrawals, deposits in moves:
+            rate = self.rates[withdrawals[0].currency]
+            sent, arrivals = (
+                [part for entry in side for part in paid_in[entry.id]]
+                for side in (withdrawals, deposits)
+            )
+            on_the_way[rate] += [(flow.day, part) for flow, part in sent]
+            for flow, part in arrivals:
+                arrived = sum(own for _, own in sent) * part / sum(own for _, own in arrivals)
                 on_the_way[rate].append((flow.day, -arrived))
-                self.cash_gains.append(
-                    flow._replace(money=flow.money - arrived * rate.on(flow.day))
-                )
+                gain = flow.money - arrived * rate.on(flow.day)
+                self.cash_gains.append(flow._replace(money=gain))
         for rate, changes in on_the_way.items():
             self.in_transit.append(purse := Purse(rate))
             for day, amount in sorted(changes):

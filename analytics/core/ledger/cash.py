@@ -13,10 +13,13 @@ from analytics.core.ledger.rates import Rate
 from analytics.core.ledger.terms import Account, Calendar, Flow
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.ledger import ZERO, Entry, Type
-from portfolios.domain.periods import Floats, Mask
+from portfolios.domain.periods import Floats
 
 # A deposit that is booked up to this many days after a shortfall is what paid for it.
 SETTLES_WITHIN = 10
+REPAID_WITHIN = 5
+# In times the account's own money.
+MOST_LENT = 5
 _ROUNDING = Decimal("1e-12")
 
 
@@ -26,6 +29,7 @@ class Change(NamedTuple):
     day: int
     currency: str
     money: Decimal
+    traded: int | None = None  # the fund, if it is a trade's
 
 
 class Purse:
@@ -65,16 +69,17 @@ class Purse:
 class _Shortfall:
     day: int
     money: Decimal
+    bought: set[int | None]
 
 
 class Cash:
-    """`changes` come from trades and payments. `invested` marks the days with something held."""
+    """`changes` come from trades and payments. `invested` is what its holdings are worth."""
 
     def __init__(
         self,
         account: Account,
         changes: Iterable[Change],
-        invested: Mask,
+        invested: Floats,
         rates: Mapping[str, Rate],
         calendar: Calendar,
     ) -> None:
@@ -83,6 +88,7 @@ class Cash:
         # By entry: its flows, each with the part of its amount that that is.
         self.paid_in: dict[int, list[tuple[Flow, Decimal]]] = {}
         self.exchange_gains: list[Flow] = []
+        self.bridged: list[Flow] = []  # money in until a sale or a dividend arrived, and out then
         self._shortfalls: list[_Shortfall] = []
 
         changed, entered = defaultdict(list), defaultdict(list)
@@ -91,16 +97,38 @@ class Cash:
         for entry in account.entries:
             if entry.type in (Type.DEPOSIT, Type.WITHDRAWAL, Type.CONVERSION):
                 entered[calendar.day(entry.date)].append(entry)
+        deposits = [day for day, own in entered.items() if any(e.type == Type.DEPOSIT for e in own)]
         for day in sorted(changed.keys() | entered.keys()):
             for entry in entered[day]:
                 self._enter(entry, day)
-            # Nobody lends to an account with nothing in it.
-            on_loan = account.borrows and (invested[day] or self._worth(day) >= 1)
+            own = account.borrows and float(self._worth(day)) + invested[day]
             for change in changed[day]:
                 self.purse_for(change.currency).add_money(day, change.money)
-            if not on_loan:
-                self._make_good(day)
+            self._repay(day, changed[day])
+            # Nobody lends to an empty account, nor much more than it holds while money is due.
+            if own >= 1 and -self._worth(day) > MOST_LENT * own:
+                own *= not any(0 < due - day <= SETTLES_WITHIN for due in deposits)
+            if abs(own) < 1:
+                self._make_good(day, {change.traded for change in changed[day]} - {None})
         self.implied = [Flow(one.day, one.money, account) for one in self._shortfalls if one.money]
+
+    def _repay(self, day: int, changes: list[Change]) -> None:
+        """A sale or a dividend that just covers a recent shortfall is what paid for it.
+
+        Unless it sells what was then bought: that money did come from outside.
+        """
+        gained, sold = sum((one.money for one in changes), ZERO), {one.traded for one in changes}
+        for short in self._shortfalls[-REPAID_WITHIN:]:
+            covers = short.money and abs(gained - short.money) <= short.money / 100
+            if covers and day - short.day <= REPAID_WITHIN and not short.bought & sold:
+                money = min(short.money, gained)
+                self.purse_for(changes[0].currency).add_money(day, -money)
+                self.bridged += [
+                    Flow(short.day, money, self.account),
+                    Flow(day, -money, self.account),
+                ]
+                short.money -= money
+                return
 
     def purse_for(self, currency: str) -> Purse:
         code = major_unit(currency) if self.account.holds_foreign_cash else self.account.currency
@@ -143,7 +171,7 @@ class Cash:
                 left -= part
         return parts
 
-    def _make_good(self, day: int) -> None:
+    def _make_good(self, day: int, bought: set[int | None]) -> None:
         """From the other currencies, the account's own first, and then by a deposit."""
         missing = ZERO
         for purse in self.purses.values():
@@ -157,4 +185,4 @@ class Cash:
                 self.purses[code].add_money(day, -taken)
                 missing -= taken
         if missing > _ROUNDING:
-            self._shortfalls.append(_Shortfall(day, missing))
+            self._shortfalls.append(_Shortfall(day, missing, bought))

@@ -16,6 +16,7 @@ MISMATCH = 1.4
 INTRADAY = 0.02
 # The most that is paid out in a year, as a share of the price.
 HIGHEST_YIELD = 0.12
+PAID_WITHIN = 31
 
 
 class Marks(NamedTuple):
@@ -92,6 +93,9 @@ def without_payouts(
     two together earn just what the closes do. The trades of each spell say where the factor stood,
     and it is 1 at the last close. What it must lose beyond the known payouts, it loses evenly.
     """
+    last = int(closes.days[-1])
+    # One that is paid soon after the last close has left that close already.
+    payouts = [(last if last < day <= last + PAID_WITHIN else day, each) for day, each in payouts]
     paid = Marks.of([], []).under(Marks.of([d for d, _ in payouts], [each for _, each in payouts]))
     level, age = closes.at(paid.days)
     marks = Marks(paid.days, level, paid.days - age).under(closes)
@@ -101,7 +105,6 @@ def without_payouts(
         return steps[np.searchsorted(paid.days, days, "right")]
 
     # From here on it is the factor plus all that payouts have taken, which should stay level.
-    last = int(closes.days[-1])
     final = float(1 + taken(closes.days[-1:])[0])
     close, age = closes.at(trades.days)
     factors = np.maximum(trades.prices / close, 1)

@@ -84,6 +84,12 @@ def _prices(book: Book, holding: Holding) -> Iterator[Note]:
             f"stored close is {number(close[off[0]] * units)}. A split, a currency or adjusted "
             "prices may be the cause, and the difference counts as a return.",
         )
+    elif (unsure := np.flatnonzero(~np.isnan(prices.market) & (age > 0) & ~rights)).size:
+        yield Note(
+            "off_market_trade",
+            f"{name} was traded on {book.days[days[unsure[0]]]} far from its closes of that time, "
+            "so that price values nothing else. If it was the market's, store it as a close.",
+        )
     if prices.seem_per_100:
         message = f"The closes of {name} are 100 times its trade prices, and are taken as per 100."
         yield Note("quoted_per_100", message)

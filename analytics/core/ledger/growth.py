@@ -8,10 +8,16 @@ from scipy import sparse
 
 from analytics.core.alignment import EXTREME_RISE
 from analytics.core.ledger.book import Book
-from analytics.core.ledger.income import Counted, against_enough, counted_for_account
-from analytics.core.ledger.terms import DUST, PAYOUTS, Flow
+from analytics.core.ledger.income import (
+    NEARLY_EMPTY,
+    SHRUNK,
+    Counted,
+    against_enough,
+    counted_for_account,
+)
+from analytics.core.ledger.terms import DUST, PAYOUTS, Flow, Payment
 from portfolios.domain.display import percent
-from portfolios.domain.ledger import ACQUISITIONS, Type
+from portfolios.domain.ledger import ACQUISITIONS, ZERO, Type
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats, Ints, Mask
 
@@ -133,7 +139,29 @@ def _counted(book: Book, v0: Floats, put_in: Floats) -> Iterator[Counted]:
         # Capital that is paid back is a fall in the price, whatever its size.
         stays = held and payment.type == Type.RETURN_OF_CAPITAL
         yield one if stays else against_enough(one, book.value, peak, base, held)
+    for payment in _frictions(book, v0 + put_in, float(peak[-1])):
+        own_day = Counted(payment, payment.day, True)
+        base = max(v0[payment.day], 0) + put_in[payment.day]
+        if (one := against_enough(own_day, book.value, peak, base, False)).day != payment.day:
+            # It is in its trade's money, so it is taken out of that day again.
+            yield from (one, own_day._replace(payment=payment._replace(money=-payment.money)))
     yield from (Counted(payment, day, False) for payment, day in book.valuation.in_kind)
+
+
+def _frictions(book: Book, at_work: Floats, most: float) -> Iterator[Payment]:
+    """The fees of trades and what changes hands for nothing, on days with little at work."""
+    little = at_work * SHRUNK <= most
+    for holding in book.holdings:
+        prices, dearest = holding.prices, holding.prices.marks.prices.max(initial=0)
+        for move in (one for one in holding.moves if little[one.day]):
+            entry, day = move.entry, move.day
+            money = -entry.fee * book.rates[entry.currency].on(day) if entry.fee else ZERO
+            # Units that were once worth much are no leftover, however far they have fallen.
+            once = abs(float(move.units)) * dearest * holding.rate.values[day]
+            if entry.price == 0 and not move.is_transfer and once * NEARLY_EMPTY <= most:
+                money += prices.worth(move.units, day - (move in prices.write_offs))
+            if money:
+                yield Payment(day, entry.type, entry.fund, money, move.account)
 
 
 def _notes(book: Book, returns: Floats, by_costs: Mask) -> Iterator[Note]:

@@ -36,6 +36,9 @@ class Holding:
     def overnight_values(self) -> Floats:
         """What was held the night before, at the day's first trade price, or else its close."""
         price, trades = self.prices.at(self.days)[0], self.prices.fair_trades
+        # A write-off weighs on the day's new money too, which may be an option's exercise.
+        gone = np.array([move.day for move in self.prices.write_offs], np.int64)
+        price[np.searchsorted(self.days, gone)] = self.prices.at(gone - 1)[0]
         traded, first = np.unique(trades.days, return_index=True)
         price[np.searchsorted(self.days, traded)] = trades.prices[first]
         return self._worth(self.units.totals(self.days - 1), price)

@@ -6,18 +6,19 @@ whole. The part of it that the ledger's beta does not explain is put back into t
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import cache
 
 import numpy as np
 from scipy import sparse
 
-from analytics.core.alignment import FEWEST_OBSERVATIONS, Aligned, RiskFree
+from analytics.core.alignment import FEWEST_OBSERVATIONS, Aligned, RiskFree, Span
 from analytics.core.ledger.rates import as_of
 from analytics.core.ledger.track import LedgerTrack, Stretches
 from analytics.core.tracks import Parts, Track, on_dates
 from portfolios.domain.display import counted, percent
 from portfolios.domain.notes import Note
-from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Ints, as_days
+from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Ints, Mask, as_days, period_end
 
 # Less than this is the rounding of prices.
 NEGLIGIBLE = 1e-4
@@ -25,17 +26,16 @@ NEGLIGIBLE = 1e-4
 DEVIATIONS, AT_LEAST = 3, 0.02
 # With more than this share of its periods estimated, an assessment is provisional.
 MOST_ESTIMATED = 0.2
-LAST_PERIODS = 4
 
 
 class _Expected:
     """What the yardsticks predict, by the loadings of the periods that were measured."""
 
-    def __init__(self, measured: Aligned, grid: Aligned, *, factors: bool) -> None:
+    def __init__(self, measured: Aligned, rows: Mask, grid: Aligned, *, factors: bool) -> None:
         def excess(table: Floats) -> Floats:
             return table[1:-1] - (0 if factors else table[-1])
 
-        table = measured.table[:, measured.known]
+        table = measured.table[:, rows]
         x, y = excess(table).T, table[0] - table[-1]
         x, y = x - x.mean(axis=0), y - y.mean()
         self.loadings = np.linalg.lstsq(x, y)[0]
@@ -47,13 +47,21 @@ class _Expected:
     def over(
         self, opened: np.datetime64, closed: np.datetime64, daily: Callable[[], Track | None]
     ) -> tuple[float, Ints, bool]:
-        """The return, the periods that lie wholly within, and whether a part of one was guessed."""
+        """The return, the periods that it touches, and whether a part of one was guessed.
+
+        After the last period, the market is taken not to have moved.
+        """
         grid = self.grid
         rows = np.arange(grid.ends.searchsorted(opened, "right"), grid.opened.searchsorted(closed))
+        if opened == closed:
+            rows = np.flatnonzero((grid.opened < closed) & (closed <= grid.ends))
         whole = (grid.opened[rows] >= opened) & (grid.ends[rows] <= closed)
-        if opened < grid.opened[0] or closed > grid.ends[-1]:
-            return np.nan, rows[whole], False
-        growth, guessed = float(np.prod(1 + self.returns[rows[whole]])), False
+        if opened < grid.opened[0] or not rows.size or np.isnan(self.returns[rows]).any():
+            return np.nan, rows, False
+        growth, guessed = (
+            float(np.prod(1 + self.returns[rows[whole]])),
+            bool(closed > grid.ends[-1]),
+        )
         for row in rows[~whole].tolist():
             start, end = max(opened, grid.opened[row]), min(closed, grid.ends[row])
             days = np.busday_count(start + 1, end + 1)
@@ -65,7 +73,7 @@ class _Expected:
             else:
                 interest = grid.table[-1, row] * share
                 growth *= 1 + interest + self.loadings[0] * (market - interest)
-        return growth - 1, rows[whole], guessed
+        return growth - 1, rows, guessed
 
 
 def _return_between(track: Track | None, start: np.datetime64, end: np.datetime64) -> float:
@@ -82,30 +90,33 @@ def made_whole(
     yardsticks: Sequence[Track],
     risk_free: RiskFree,
     daily_benchmark: Callable[[], Track | None],
+    span: Span,
     *,
     factors: bool = False,
 ) -> Track:
-    """Whole periods of a stretch come back as predicted, with the surprise in one of the last.
+    """The periods of a stretch come back as predicted, with the surprise in the last of them.
 
-    That is the most ordinary of them, as nothing says that the market caused it. The surprise of
-    a stretch without a whole period goes to the nearest period that was measured.
+    That is when it became known, so a stretch that closes outside the span plays no part.
     """
     if not isinstance(track, LedgerTrack) or (left := track.left_out) is None:
         return track
+    start, end = as_days([span.start or date.min, span.end or date.max])
     measured = Aligned(track, yardsticks, risk_free)
-    if measured.known.sum() < max(FEWEST_OBSERVATIONS, len(yardsticks) + 2):
+    usable = measured.known & (measured.ends <= end)
+    if usable.sum() < max(FEWEST_OBSERVATIONS, len(yardsticks) + 2):
         return track
     grid = Aligned(yardsticks[0], yardsticks, risk_free)
-    expected, ends = _Expected(measured, grid, factors=factors), measured.ends[measured.known]
+    expected = _Expected(measured, usable, grid, factors=factors)
+    closing = period_end(left.closed, track.frequency)
 
     kept, unknown, daily_benchmark = {}, [], cache(daily_benchmark)
-    for at, (opened, closed) in enumerate(zip(left.opened, left.closed, strict=True)):
+    for at in np.flatnonzero((closing >= start) & (closing <= end)).tolist():
+        opened, closed = left.opened[at], left.closed[at]
         predicted, rows, guessed = expected.over(opened, closed, daily_benchmark)
         # A sample begins with its first whole period, unless more than chance came before that.
-        begins = left.is_first[at] and not rows.size
+        begins = left.is_first[at] and rows.size <= 1 and not (opened == grid.opened[rows]).any()
         if not predicted > -1:
-            if not begins and opened < grid.ends[-1] and closed > grid.opened[0]:
-                unknown.append(at)
+            unknown += [at] * bool(rows.size and not begins)
             continue
         surprise = (1 + left.returns[at]) / (1 + predicted) - 1
         doubt = expected.explained if guessed or left.rough[at] else 0
@@ -117,7 +128,7 @@ def made_whole(
     if not kept:
         return track.noting(*_unknown_notes(left, unknown))
 
-    restored = np.concatenate([rows for *_, rows in kept.values()])
+    restored = np.unique(np.concatenate([rows for *_, rows in kept.values()]))
     dates = np.union1d(track.dates, np.append(grid.opened[restored], grid.ends[restored]))
     track = on_dates(track, dates)
     returns = track.returns.copy()
@@ -125,17 +136,14 @@ def made_whole(
     earned, weighted, opening = [], [], []
     for at, (predicted, surprise, rows) in kept.items():
         steps = np.searchsorted(dates, grid.ends[rows]) - 1
-        returns[steps] = expected.returns[rows]
-        weighted += [(step, at, returns[step]) for step in steps]
-        opening += [(step, at, 1.0) for step in steps]
-        away = np.maximum(left.opened[at] - ends, ends - left.closed[at] - 1)
-        step = np.searchsorted(dates, ends[away.argmin()]) - 1
-        if (last := steps[-LAST_PERIODS:]).size:
-            step = last[np.abs(returns[last] - np.nanmean(expected.returns)).argmin()]
-        factor = (1 + returns[step]) / (1 + predicted)
-        earned.append((step, at, factor))
-        weighted.append((step, at, -factor * predicted))
-        returns[step] = (1 + returns[step]) * (1 + surprise) - 1
+        lacking = np.isnan(returns[steps])  # two stretches may share a period
+        returns[steps[lacking]] = expected.returns[rows[lacking]]
+        weighted += [(step, at, returns[step]) for step in steps[lacking]]
+        opening += [(step, at, 1.0) for step in steps[lacking]]
+        factor = (1 + returns[last := steps[-1]]) / (1 + predicted)
+        earned.append((last, at, factor))
+        weighted.append((last, at, -factor * predicted))
+        returns[last] = (1 + returns[last]) * (1 + surprise) - 1
 
     def spread(shares: list) -> sparse.csr_array:
         rows, columns, values = zip(*shares, strict=True) if shares else ((), (), ())
@@ -148,7 +156,7 @@ def made_whole(
         own.weights + spread(opening) @ theirs.weights,
     )
     total = float(np.prod([1 + surprise for _, surprise, _ in kept.values()]) - 1)
-    notes = _kept_notes(track, total, restored.size, ends.size)
+    notes = _kept_notes(track, total, restored.size, int(usable.sum()))
     return replace(track, returns=returns, parts=parts).noting(
         *notes, *_unknown_notes(left, unknown)
     )
@@ -158,10 +166,9 @@ def _kept_notes(track: Track, surprise: float, estimated: int, measured: int) ->
     unit = track.frequency.unit
     message = (
         f"Outside the {unit}s that can be measured, it returned "
-        f"{percent(surprise, signed=True)} beyond what its beta predicts. Alpha counts that too."
+        f"{percent(surprise, signed=True)} beyond what its beta predicts. Alpha counts that too, "
+        f"by estimating the return of {counted(estimated, unit)}."
     )
-    if estimated:
-        message += f" The returns of {counted(estimated, unit)} are estimated for this."
     mostly = estimated > MOST_ESTIMATED * (estimated + measured)
     yield Note("estimated_periods" if mostly else "carried_over", message)
 

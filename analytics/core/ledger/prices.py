@@ -1,6 +1,6 @@
 """What a unit of one fund was worth on any day, by its closes and by the ledger's own trades."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -15,10 +15,12 @@ from analytics.core.ledger.rates import Rate, exact
 from analytics.core.ledger.terms import Move
 from analytics.core.ledger.units import Units
 from portfolios.domain.ledger import ZERO, Type, is_quote
-from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Ints
+from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Frequency, Ints
 
 # A trade this far outside the closes on either side of it was not made at the market's price.
 OFF_MARKET = 0.04
+# The least for that where the closes are a week or a month apart, or none follows.
+OFF_COARSE = 0.1
 # A price this many days away still tells the market value, even in monthly data.
 REACH = 41
 # A smaller fall in a day cannot be told from an ordinary one.
@@ -48,18 +50,18 @@ class Prices:
         self.closes, self.paid = closes, paid.prices
 
         # NaN for each trade, unless it was far from the market's price, which is then given.
-        self.market = _market_if_far(closes, paid)
+        self.market = _market_if_far(closes, paid, security.frequency)
+        self.market[units.totals(paid.days) == 0] = np.nan  # nothing is left for it to revalue
         fair = np.isnan(self.market)
-        ends = [
-            move.day
+        self.fair_trades = Marks.of(paid.days[fair], paid.prices[fair])
+        self.write_offs = [
+            move
             for move in units.moves
             if move.entry.price == 0 and move.entry.type in (Type.BUY, Type.SELL)
             if not units.total(move.day)
         ]
-        self.fair_trades = Marks.of(paid.days[fair], paid.prices[fair]).under(
-            Marks.of(ends, np.zeros(len(ends)))
-        )
-        self.marks = self.fair_trades.under(closes)
+        ends = Marks.of([move.day for move in self.write_offs], np.zeros(len(self.write_offs)))
+        self.marks = self.fair_trades.under(ends).under(closes)
         if security.fixed_price:
             self.fair_trades = self.closes = Marks.of([], [])
             self.marks = Marks.of([0], [security.fixed_price])
@@ -105,32 +107,42 @@ class Prices:
             new = Marks(np.array([day]), np.array([max(price, 0.0)]), np.array([day - age]))
             self.marks = self.marks.under(new)
 
-    def reach_for(self, day: int, later: Marks) -> bool:
-        """Whether a price is known near that day. If only one of `later` is, it is brought back."""
+    def reach_for(self, day: int, *, trades_within: int = REACH) -> bool:
+        """Whether a price is known near that day. If only a later one is, it is brought back."""
         days = self.marks.days
         if self.security.fixed_price or ((days <= day) & (days >= day - REACH)).any():
             return True
-        price, wait = later.following(np.array([day]))
-        if wait[0] <= REACH:
-            self.mark(day, price[0])
-        return bool(wait[0] <= REACH)
+        for later, within in ((self.marks, trades_within), (self.closes, REACH)):
+            price, wait = later.following(np.array([day]))
+            if wait[0] <= within:
+                self.mark(day, price[0])
+                return True
+        return False
 
-    def day_of_fall(self, size: float, day: int, earlier: int, later: int = 0) -> int | None:
-        """That day if the close then fell by about so much, or else the likeliest around it."""
+    def day_of_fall(self, sizes: Callable[[Ints], Floats], day: int, span: range) -> int | None:
+        """That day if the close then fell by about its size, or else the likeliest in the span."""
         days, closes, _ = self.closes
-        rows = np.flatnonzero((days[1:] >= day - earlier) & (days[1:] <= day + later))
-        rows = rows[(np.diff(days)[rows] <= LONGEST_CLOSURE) & (size > TELLING_FALL * closes[rows])]
-        miss = np.abs((closes[rows] - closes[rows + 1]) / size - 1)
-        fitting = days[rows + 1][np.argsort(miss)][: (miss < 0.5).sum()].tolist()
+        rows = np.flatnonzero((days[1:] >= span.start) & (days[1:] < span.stop))
+        rows = rows[np.diff(days)[rows] <= LONGEST_CLOSURE]
+        on, size = days[rows + 1], sizes(days[rows + 1])
+        miss = np.abs((closes[rows] - closes[rows + 1]) / np.where(size > 0, size, np.nan) - 1)
+        # One day among many must fit more closely than the one that is named.
+        fits = (size > TELLING_FALL * closes[rows]) & (miss < np.where(on == day, 0.5, 0.25))
+        fitting = on[fits][np.argsort(miss[fits])].tolist()
         return day if day in fitting else next(iter(fitting), None)
 
 
-def _market_if_far(closes: Marks, trades: Marks) -> Floats:
-    """Only closes of that day, or of days just before and after, can show that a trade was far."""
+def _market_if_far(closes: Marks, trades: Marks, frequency: Frequency) -> Floats:
+    """A trade is far if it lies outside the closes around it by more than prices swing between."""
     (before, age), (after, wait) = closes.at(trades.days - 1), closes.following(trades.days)
-    recent = age < LONGEST_CLOSURE
-    before = np.where(recent, before, after)
-    known = (wait == 0) | (recent & (wait <= LONGEST_CLOSURE))
-    low, high = np.minimum(before, after), np.maximum(before, after)
-    far = (trades.prices < low * (1 - OFF_MARKET)) | (trades.prices > high * (1 + OFF_MARKET))
-    return np.where(known & far, np.where(wait == 0, after, before), np.nan)
+    step = max(366 // frequency.per_year + 1, LONGEST_CLOSURE)
+    has_before, has_after = age < np.where(wait == 0, LONGEST_CLOSURE, step), wait <= step
+    before, after = np.where(has_before, before, after), np.where(has_after, after, before)
+    tight = (wait == 0) | ((age < LONGEST_CLOSURE) & (wait <= LONGEST_CLOSURE))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        moves = np.abs(np.diff(np.log(closes.prices)))
+        usual = np.median(moves[moves > 0]) if np.count_nonzero(moves > 0) > 5 else 0
+        swing = np.maximum(1.5 * np.abs(np.log(after / before)), max(4 * usual, OFF_COARSE))
+        outside = np.log(trades.prices / np.clip(trades.prices, *np.sort([before, after], axis=0)))
+    far = np.abs(outside) > np.where(tight, OFF_MARKET, swing)
+    return np.where((has_before | tight) & far, np.where(wait == 0, after, before), np.nan)

@@ -62,7 +62,7 @@ def ledger_track(
     ends = _period_ends(book, frequency, through)
     at_ends = Staleness(book, ends, alive, frequency)
     track = resample(on_dates(daily, days[ends[at_ends.priced]]), frequency, through)
-    left_out = _left_out(book, every_day, track, alive, ends[at_ends.priced], through)
+    left_out = _left_out(book, every_day, track, alive, ends, at_ends.priced, through)
     track = track.noting(*growth.notes, *at_ends.notes(), *_empty_notes(book, alive))
     return LedgerTrack(**vars(track), left_out=left_out)
 
@@ -79,7 +79,13 @@ def _period_ends(book: Book, frequency: Frequency, through: np.datetime64) -> In
 
 
 def _left_out(
-    book: Book, every_day: Track, track: Track, alive: Mask, ends: Ints, through: np.datetime64
+    book: Book,
+    every_day: Track,
+    track: Track,
+    alive: Mask,
+    ends: Ints,
+    priced: Mask,
+    through: np.datetime64,
 ) -> Stretches | None:
     """Each reaches from a day with a known value to another."""
     days, returns = book.days, np.append(0, every_day.returns)
@@ -91,12 +97,16 @@ def _left_out(
     at_work = (was_alive | alive | (book.exposure > DUST) | (returns != 0)) & ~np.isnan(returns)
     # Leftover cash earns nothing that matters.
     at_work &= was_alive | alive | (np.append(0, book.value[:-1]) <= DUST)
-    missed = at_work & ~covered & (days <= through)
+    # A write-off since the last period settles what was lost in those that lacked a price.
+    written_off = [move.day for one in book.holdings for move in one.prices.write_offs]
+    late = [day for day in written_off if ends.size and day > ends[-1] and not priced[-1]]
+    missed = at_work & ~covered & (days <= max([through, *days[late]]))
 
     turns = np.flatnonzero(missed & ~(was_alive & alive))
     at_turns = Staleness(book, turns, alive, Frequency.MONTHLY)
     known, rough = np.zeros(days.size, bool), np.zeros(days.size, bool)
-    known[ends], known[turns[at_turns.priced]], rough[turns] = True, True, ~at_turns.fresh
+    known[ends[priced]], known[turns[at_turns.priced]], rough[turns] = True, True, ~at_turns.fresh
+    known[late] = rough[late] = True
     guessed = np.array([move.day for move in book.valuation.at_cost], np.int64)
 
     # A run ends where the ledger is emptied, even if it is filled again the next day.

@@ -13,11 +13,13 @@ import numpy as np
 from analytics.core.ledger.prices import Prices
 from analytics.core.ledger.rates import Rate, exact
 from analytics.core.ledger.terms import IN_KIND, Account, Calendar, Move, Payment
-from portfolios.domain.ledger import RECEIVED, SAME_SPLIT_WITHIN, ZERO, Entry, Type
-from portfolios.domain.periods import LONGEST_CLOSURE, Frequency
+from analytics.core.tracks import LATEST_PRICE_WITHIN
+from portfolios.domain.ledger import RECEIVED, ZERO, Entry, Type
+from portfolios.domain.periods import LONGEST_CLOSURE
 
 # The most days from the price's fall to the purchase of the new units in a rights issue.
 RIGHTS_PERIOD = 45
+RIGHTS_DISCOUNT = 0.1  # at least
 
 
 class Valuation:
@@ -31,12 +33,11 @@ class Valuation:
         rates: Mapping[str, Rate],
         calendar: Calendar,
     ) -> None:
-        self._prices, self._rates, self._calendar = prices, rates, calendar
+        self._prices, self._rates = prices, rates
         self.in_kind: list[tuple[Payment, int]] = []  # each with the day on which the price fell
         self.at_cost: list[Move] = []  # transfers whose market value is unknown
         self.receipts: dict[int, Move] = {}  # by the id of their exchange or spin-off
         self.cost_shares: dict[int, Decimal] = {}  # of the old cost, what leaves it or is realized
-        self._fell_on: dict[int, int] = {}
 
         steps = [(one.day, partial(self._pay_back, one)) for one in capital]
         exchanges = []
@@ -69,7 +70,11 @@ class Valuation:
     def _price_transfer(self, move: Move) -> None:
         """Its price is a cost. That stands in for an unknown value only if it revalues nothing."""
         prices, day = self._prices[move.entry.fund], move.day
-        if prices.reach_for(day, prices.closes) or not move.entry.price or move.counterpart:
+        if (
+            prices.reach_for(day, trades_within=LATEST_PRICE_WITHIN)
+            or not move.entry.price
+            or move.counterpart
+        ):
             return
         if not prices.units.total(day - 1 if move.units > 0 else day):
             prices.mark(day, prices.stated(move))
@@ -86,46 +91,24 @@ class Valuation:
                 _mark_worth(old, day, worth / -move.units, new_age)
         elif np.isnan(new.on(day)[0]) or new_age > old_age + LONGEST_CLOSURE:
             worth = old.worth(-move.units, day) - self._money(cash, move)
-            _mark_worth(new, day, worth / received.units, old_age)
+            if worth > 0 or not cash:
+                _mark_worth(new, day, worth / received.units, old_age)
 
     def _price_spin_off(self, entry: Entry) -> None:
+        """A child without a price is worth its share of the cost, or else what its parent lost."""
         parent, child = self._prices[entry.fund], self._prices[entry.to_fund]
         received = self.receipts[entry.id]
         day = received.day
-        held = parent.units.in_account(received.account, day - 1)
-        fell = self._stored_as_split(parent, entry)
-        if not child.reach_for(day, child.marks) and held > 0:
-            self._price_child(entry, held, fell or day)
-        worth = child.worth(received.units, day)
-        if fell is None and held > 0 and worth:
-            size = float(worth / held / parent.rate.on(day))
-            fell = parent.day_of_fall(size, day, SAME_SPLIT_WITHIN, SAME_SPLIT_WITHIN)
-        if fell is None:
-            _lower(parent, day, worth)
-        self._fell_on[entry.id] = min(max(fell or day, 1), self._calendar.size - 1)
-
-    def _stored_as_split(self, parent: Prices, entry: Entry) -> int | None:
-        for split in parent.units.splits:
-            daily = parent.security.frequency is Frequency.DAILY
-            if daily and split.stored_date and split.date == entry.date and split.ratio == 1:
-                return self._calendar.day(split.stored_date)
-        return None
-
-    def _price_child(self, entry: Entry, held: Decimal, fell: int) -> None:
-        """By what its parent lost, or else by its share of the cost."""
-        parent, received = self._prices[entry.fund], self.receipts[entry.id]
-        if share := float(entry.cost_share or 0) % 1:  # it may have been booked after the fall
-            size = parent.on(fell)[0] * share / (1 - share)
-            fell = parent.day_of_fall(size, fell, SAME_SPLIT_WITHIN) or fell
-        before, age = parent.worth(held, fell - 1), parent.on(fell)[1]
-        if entry.cost_share is not None:
-            worth = before * entry.cost_share
-        elif age == 0 and parent.on(fell - 1)[1] < LONGEST_CLOSURE:
-            worth = before - parent.worth(held, fell)
-        else:
-            return
-        if worth > 0:
-            _mark_worth(self._prices[entry.to_fund], received.day, worth / received.units, age)
+        held, age = parent.units.in_account(received.account, day - 1), parent.on(day)[1]
+        if not child.reach_for(day) and held > 0:
+            before = parent.worth(held, day - 1)
+            lost = (
+                before - parent.worth(held, day) if parent.on(day - 1)[1] < LONGEST_CLOSURE else 0
+            )
+            worth = lost if entry.cost_share is None else before * entry.cost_share
+            if worth > 0:
+                _mark_worth(child, day, worth / received.units, age)
+        _lower(parent, day, child.worth(received.units, day))
 
     def _pay_back(self, payment: Payment) -> None:
         _lower(self._prices[payment.fund], payment.day, payment.money)
@@ -140,7 +123,7 @@ class Valuation:
             elif move.is_transfer:
                 move.paid = self._money(entry.fee, move)
                 move.worth = prices.worth(move.units, move.day)
-        for at in np.flatnonzero(prices.market > prices.paid).tolist():
+        for at in np.flatnonzero(prices.paid <= prices.market * (1 - RIGHTS_DISCOUNT)).tolist():
             self._value_rights(prices, prices.trades[at], prices.market[at] - prices.paid[at])
 
     def _value_rights(self, prices: Prices, move: Move, discount: float) -> None:
@@ -148,7 +131,8 @@ class Valuation:
         held, day = prices.units.in_account(move.account, move.day - 1), move.day
         if move.units <= 0 or held <= 0:
             return
-        fell = prices.day_of_fall(discount * float(move.units / held), day, RIGHTS_PERIOD)
+        size, span = discount * float(move.units / held), range(day - RIGHTS_PERIOD, day + 1)
+        fell = prices.day_of_fall(lambda days: np.full(days.size, size), day, span)
         if fell and prices.units.total(fell - 1) > 0:
             move.worth = move.units * exact(discount) * prices.rate.on(day)
             payment = Payment(day, IN_KIND, move.entry.fund, move.worth, move.account)
@@ -163,10 +147,10 @@ class Valuation:
 
     def _value_spin_off(self, entry: Entry) -> None:
         parent, received = self._prices[entry.fund], self.receipts[entry.id]
-        day, account, fell = received.day, received.account, self._fell_on[entry.id]
+        day, account = received.day, received.account
         worth = received.worth = self._prices[entry.to_fund].worth(received.units, day)
-        self.in_kind.append((Payment(day, IN_KIND, entry.fund, worth, account), fell))
-        left = parent.worth(max(parent.units.in_account(account, day - 1), ZERO), max(day, fell))
+        self.in_kind.append((Payment(day, IN_KIND, entry.fund, worth, account), day))
+        left = parent.worth(max(parent.units.in_account(account, day - 1), ZERO), day)
         by_value = worth / (worth + left) if worth else ZERO
         self.cost_shares[entry.id] = by_value if entry.cost_share is None else entry.cost_share
 

@@ -90,7 +90,7 @@ class _Search(Study):
         if isinstance(own, LedgerTrack) and own.left_out:
             with suppress(Unanswerable):
                 chosen = self.source.market.track(self.benchmark, self.currency, *at)
-                own = made_whole(own, [chosen], rate, self.daily_benchmark)
+                own = made_whole(own, [chosen], rate, self.daily_benchmark, self.options.span)
         return Aligned(own, [], rate)
 
     @cached_property

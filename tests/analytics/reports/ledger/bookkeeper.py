@@ -22,13 +22,14 @@ class Bookkeeper:
         for paper in self.life.papers:
             self.units[paper] *= paper.splits.get(day, 1)
         rows = [row for row in self.rows if row["date"] == day]
-        funded = any(abs(units) > 1e-8 for units in self.units.values())
+        held = self.worth(self.units)
         for row in rows:
             self._pay_in(row, day)
-        funded |= self._cash() >= 1 or any(row["type"] == "transfer_in" for row in rows)
+        arriving = [{row["fund"]: row["units"]} for row in rows if row["type"] == "transfer_in"]
+        own = held + self._cash() + sum(map(self.worth, arriving))
         for row in rows:
             self._book(row)
-        if rows and not (self.settings["borrows"] and funded):
+        if rows and not (self.settings["borrows"] and abs(own) >= 1):
             self._cover(day)
 
     @property

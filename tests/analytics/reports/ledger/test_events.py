@@ -8,7 +8,7 @@ from pytest import approx
 
 from portfolios.models import Benchmark
 from tests.analytics.reports.ledger.keeping import buy, codes, pay, rate, report, sell, stock
-from tests.factories import make_group, make_ledger, weekdays
+from tests.factories import make_group, make_ledger, make_series, weekdays
 
 DAYS = [str(day) for day in weekdays(20, "2024-03-04")]
 FIRST, SECOND, THIRD, FIFTH, TENTH, LAST = (DAYS[at] for at in (0, 1, 2, 4, 9, 19))
@@ -79,8 +79,32 @@ class TestTradesOffTheMarket:
         result = run(buy(FIRST, flat, 1, 100), buy(FIFTH, flat, 100, 85))
         assert (result["gain"], result["twr"]) == (1500, approx(10_100 / 8600 - 1))
 
+    @pytest.mark.parametrize(("after", "twr"), [(90, 0), (100, 12_500 / 11_250 - 1)])
+    def test_between_monthly_closes_one_revalues_nothing(self, run, user, after, twr):
+        dates = ["2024-01-31", "2024-02-29"]
+        fund = make_series(user, "M", [100, after], kind="price", dates=dates, frequency="monthly")
+        result = run(buy(dates[0], fund, 100, 100), buy("2024-02-14", fund, 25, 50))
+        assert result["twr"] == approx(twr, abs=1e-12)
+        assert "off_market_trade" in codes(result)
+
+    def test_a_small_bargain_does_not_undo_an_earlier_fall(self, api, user):
+        fund = stock(user, stepping(100, 96))
+        ledger = make_ledger(user, buy(FIRST, fund, 100, 100), buy(LAST, fund, 100, 92))
+        assert report(api, ledger, end=TENTH)["twr"] == approx(-0.04)
+
+    def test_exercising_a_call_loses_only_its_premium(self, run, user, rising):
+        call = stock(user, name="Call")
+        exercised = sell(TENTH, call, 1, 0), buy(TENTH, rising, 100, 100)
+        result = run(buy(FIRST, call, 1, 200), *exercised)
+        assert (result["gain"], result["twr"]) == (800, approx(800 / 10_200))
+
 
 class TestExchanges:
+    def test_a_stated_price_values_both_funds(self, run, user):
+        old, new = stock(user, name="Old"), stock(user, name="New")
+        swap = row(LAST, "exchange", old, units=10, price=120, to_fund=new, to_units=4)
+        assert position(run(buy(FIRST, old, 10, 100), swap), "New", "price", "cost") == (300, 1000)
+
     def test_cash_realizes_its_share_of_the_gain(self, run, user, rising):
         new = stock(user, stepping(22), "New")
         swap = row(TENTH, "exchange", rising, units=10, to_fund=new, to_units=40, amount=220)
@@ -120,6 +144,17 @@ class TestSpinOffs:
         result = report(api, make_ledger(user, buy(FIRST, parent, 10, 100), spin_off))
         assert (result["value"], result["twr"]) == (1000, approx(0, abs=1e-12))
         assert position(result, "Child", "cost") == (250,)
+
+    @pytest.mark.parametrize("booked", [THIRD, TENTH])
+    @pytest.mark.parametrize("trade", [buy, sell])
+    def test_it_counts_from_the_day_of_the_fall(self, api, user, booked, trade):
+        parent, child = stock(user, stepping(100, 80), "Parent"), stock(user, stepping(20), "Child")
+        spin_off = row(booked, "spin_off", parent, to_fund=child, to_units=10)
+        lines = buy(FIRST, parent, 10, 100), trade(DAYS[6], parent, 10, 80), spin_off
+        for point in report(api, make_ledger(user, *lines), "value")["points"]:
+            assert (point["value"] - point["net_invested"], point["twr"]) == approx(
+                (0, 0), abs=1e-9
+            )
 
     def test_a_stated_share_of_the_cost(self, run, user):
         parent, child = stock(user, stepping(100, 75), "Parent"), stock(user, stepping(25), "Child")
@@ -169,6 +204,19 @@ class TestPayments:
         )
         assert (result["gain"], result["twr"]) == (effect, approx(effect / 10_000))
 
+    @pytest.mark.parametrize("cash", [False, True])
+    @pytest.mark.parametrize(("price", "fee", "lost"), [(110, 5, 5), (0, 0, 5.5)])
+    def test_so_does_the_fee_or_write_off_of_a_leftover(self, run, rising, cash, price, fee, lost):
+        result = run(
+            buy(FIRST, rising, 100, 100),
+            sell(FIFTH, rising, "99.95", 110),
+            pay(FIFTH, "withdrawal", "10994.5"),
+            sell(TENTH, rising, "0.05", price, fee=fee),
+            buy(LAST, rising, 100, 110),
+            track_cash=cash,
+        )
+        assert result["twr"] == approx(0.1 - lost / 10_000)
+
     def test_on_an_account_yet_to_be_filled_one_weighs_on_what_comes(self, run):
         opening = pay(FIRST, "deposit", 1), pay(SECOND, "fee", 5)
         result = run(*opening, pay(LAST, "deposit", 10_000), track_cash=True)
@@ -216,6 +264,17 @@ class TestCash:
     def test_a_deposit_in_the_next_days_settles_the_implied_one(self, run, rising, day, cash):
         result = run(buy(FIRST, rising, 10, 100), pay(day, "deposit", 1200), track_cash=True)
         assert (result["cash"], "implied_deposit" in codes(result)) == (cash, day == LAST)
+
+    def test_a_sale_in_the_next_days_does_too(self, run, flat, rising):
+        switch = buy(SECOND, rising, 10, 100), sell(THIRD, flat, 10, 100)
+        result = run(
+            pay(FIRST, "deposit", 1000), buy(FIRST, flat, 10, 100), *switch, track_cash=True
+        )
+        assert (result["value"], "implied_deposit" in codes(result)) == (1100, False)
+
+    def test_a_margin_account_does_not_borrow_what_is_about_to_arrive(self, run, rising):
+        lines = pay(FIRST, "deposit", 10), buy(THIRD, rising, 100, 100), pay(TENTH, "deposit", 9990)
+        assert run(*lines, track_cash=True, borrows=True)["twr"] == approx(0.1)
 
     @pytest.mark.parametrize(("kept", "value"), [("held", 810), ("converted", 900)])
     def test_foreign_cash(self, run, falling_dollar, kept, value):
@@ -329,7 +388,7 @@ class TestGroups:
         result = report(api, make_group(user, [a, b]))
         assert (result["money_in"], result["money_out"], result["value"]) == (1000, 200, 800)
 
-    @pytest.mark.parametrize(("arrives", "moved"), [(1000, True), (995, True), (700, False)])
+    @pytest.mark.parametrize(("arrives", "moved"), [(1000, True), (975, True), (700, False)])
     def test_cash_on_its_way_is_no_flow(self, api, user, arrives, moved):
         sent = pay(FIRST, "deposit", 1000), pay(THIRD, "withdrawal", 1000)
         a = make_ledger(user, *sent, track_cash=True)
@@ -339,6 +398,13 @@ class TestGroups:
         result = report(api, group)
         assert result["money_out"] == 1000 * (not moved)
         assert result["twr"] == approx((arrives / 1000 - 1) * moved)
+
+    def test_cash_may_go_in_parts(self, api, user):
+        sent = pay(FIRST, "deposit", 1000), pay(THIRD, "withdrawal", 1000)
+        parts = [(pay(FIFTH, "deposit", amount),) for amount in (600, 400)]
+        members = [make_ledger(user, *lines, track_cash=True) for lines in (sent, *parts)]
+        result = report(api, make_group(user, members))
+        assert (result["money_in"], result["money_out"], result["value"]) == (1000, 0, 1000)
 
     def test_a_split_that_each_account_books_applies_once(self, api, user):
         fund = stock(user, stepping(100, 50))

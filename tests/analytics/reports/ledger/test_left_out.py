@@ -49,13 +49,35 @@ def test_a_write_off_after_the_prices_stop(api, user, index, frequency):
         assert sum(one[figure] for one in result["contributions"]) == approx(result[figure])
 
 
+@pytest.mark.parametrize(
+    ("span", "kept"),
+    [({"end": "2022-07-31"}, 1), ({"start": "2022-08-01"}, 0.5), ({"start": "2022-09-01"}, 1)],
+)
+def test_a_loss_belongs_to_the_period_in_which_it_became_known(api, user, index, span, kept):
+    bust = stock(user, {day: CLOSES[day] for day in DAYS if day < "2022"})
+    bought = at_close(buy, DAYS[0], index), at_close(buy, DAYS[0], bust)
+    ledger = make_ledger(user, *bought, sell("2022-08-17", bust, 100, 0), benchmark=index)
+    assert lead(api, ledger, **span) == approx(kept)
+
+
+def test_a_write_off_in_the_month_that_is_still_running(api, user, index):
+    bust = stock(user, {day: CLOSES[day] for day in DAYS if day < "2023"})
+    bought = at_close(buy, DAYS[0], index), at_close(buy, DAYS[0], bust)
+    ledger = make_ledger(user, *bought, sell(DAYS[-1], bust, 100, 0), benchmark=index)
+    assert lead(api, ledger) == approx(0.5, abs=0.01)
+
+
 def test_the_benchmark_fit_counts_it_too(api, user, index):
     bust = stock(user, {day: CLOSES[day] for day in DAYS if day < "2022"})
     bought = at_close(buy, DAYS[0], index), at_close(buy, DAYS[0], bust)
     ledger = make_ledger(user, *bought, sell("2022-12-15", bust, 100, 0), benchmark=index)
     result = report(api, ledger, "analysis", risk_free_rate=0)
     fit = report(api, ledger, "benchmark-fit", risk_free_rate=0)["benchmarks"][0]
-    assert fit["alpha"] == approx(result["alpha"]) == approx(-0.5 / 3, abs=0.03)
+    # As if it had followed the index throughout, and lost half in December 2022.
+    levels = np.array(list({day[:7]: CLOSES[day] for day in DAYS[:-2]}.values()))
+    market = levels[1:] / levels[:-1]
+    intercept = np.polyfit(market - 1, market * np.where(np.arange(36) == 23, 0.5, 1) - 1, 1)[1]
+    assert (fit["alpha"], result["alpha"]) == approx((12 * intercept,) * 2)
     assert ("estimated_periods" in codes(result), result["assessment"]["provisional"]) == (
         True,
     ) * 2
