@@ -5,7 +5,8 @@ from rest_framework.test import APIClient
 
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
-from portfolios.models import Fund, Holding, Portfolio, Transaction, User
+from portfolios.models import Benchmark, BlendPart, Fund, Holding, Portfolio, Transaction, User
+from portfolios.services.blends import save_blend
 from portfolios.services.observations import store_observations
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.tokens import create_token
@@ -48,6 +49,12 @@ def make_portfolio(owner, weights, name="Mix", **fields):
     keys = ("fund", "weight", "since")
     holdings = [Holding(**dict(zip(keys, entry, strict=False))) for entry in weights]
     return save_portfolio(Portfolio(owner=owner, name=name, **fields), holdings)
+
+
+def make_blend(owner, weights, name="Blend", **fields):
+    """`weights` lists (series, weight)."""
+    parts = [BlendPart(series=series, weight=weight) for series, weight in weights]
+    return save_blend(Benchmark(owner=owner, name=name, **fields), parts)
 
 
 def api_client(user, **token_options):

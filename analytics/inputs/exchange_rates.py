@@ -5,10 +5,10 @@ from functools import cached_property
 
 from django.db.models import F
 
-from portfolios.access import visible_series
+from portfolios.access import usable_series
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.refusal import Unanswerable
-from portfolios.models import ExchangeRate, Series, User
+from portfolios.models import Role, Series, User
 
 
 @dataclass(frozen=True)
@@ -18,15 +18,15 @@ class Leg:
 
 
 class Exchange:
-    """The rates that one user may use, read once and only if needed."""
+    """The rates that one user may use, read once and only if needed. None: the shared ones."""
 
-    def __init__(self, user: User) -> None:
+    def __init__(self, user: User | None) -> None:
         self.user = user
 
     @cached_property
     def _legs(self) -> dict[tuple[str, str], Leg]:
         """By (from, to). Of two rates for a pair, the user's own wins, then the more recent."""
-        rates = visible_series(self.user, ExchangeRate).filter(count__gt=0)
+        rates = usable_series(self.user.pk if self.user else None).filter(role=Role.FX, count__gt=0)
         legs: dict[tuple[str, str], Leg] = {}
         for rate in rates.order_by(F("owner").asc(nulls_last=True), "-last_date", "id"):
             legs.setdefault((rate.base, rate.currency), Leg(rate, inverse=False))

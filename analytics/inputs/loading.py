@@ -95,6 +95,8 @@ def read_series(ids: Sequence[int]) -> Iterator[Loaded]:
 
 
 def no_data(series: Series) -> Unanswerable:
+    if series.is_blend:
+        return Unanswerable("no_data", f"{series.name} has no returns. {series.blend_fault}")
     return Unanswerable("no_data", f"{series.name} has no data yet. Type or import some.")
 
 

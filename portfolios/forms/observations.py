@@ -31,6 +31,7 @@ from portfolios.forms.observation_lines import (
 )
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Series
+from portfolios.models.changes import announcing
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
 from portfolios.services.observations import (
     NO_ROWS,
@@ -128,7 +129,7 @@ class ObservationEditor:
         """Write what was changed, or nothing and leave the reasons on the lines."""
         if not self.form.is_valid():
             return False
-        with transaction.atomic():
+        with transaction.atomic(), announcing():
             with refusals_on(self.form):
                 lock(self.series)
                 self._write()

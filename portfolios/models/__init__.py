@@ -1,4 +1,5 @@
 from portfolios.models.assets import Assets
+from portfolios.models.blends import BlendPart
 from portfolios.models.feeds import Feed
 from portfolios.models.imports import (
     LastImport,
@@ -28,6 +29,7 @@ __all__ = [
     "ApiToken",
     "Assets",
     "Benchmark",
+    "BlendPart",
     "ExchangeRate",
     "Factor",
     "Feed",

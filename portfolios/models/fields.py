@@ -13,6 +13,7 @@ from portfolios.domain.currencies import currency_code
 # What may stand in each kind of reference to a series.
 INVESTABLE = ("fund", "benchmark")
 RISK_FREE = ("rate",)
+BLENDABLE = (*INVESTABLE, *RISK_FREE)
 
 NOT_FOUND = "There is no such series."
 
@@ -72,6 +73,8 @@ def reference_fault(series: Referent, roles: tuple[str, ...], owner_id: int | No
         return NOT_FOUND if owner_id else "What is shared can only use other shared series."
     if series.role not in roles:
         wanted = "a risk-free rate" if roles == RISK_FREE else "a fund or a benchmark"
+        if roles == BLENDABLE:
+            wanted = "a benchmark, a fund or a risk-free rate"
         return f"{series.name} is not {wanted}."
     return None
 

@@ -12,6 +12,7 @@ from django.db.models import Q
 
 from portfolios.domain.periods import Frequency, Kind, missing_between
 from portfolios.domain.rows import Rows
+from portfolios.models.changes import announcing
 from portfolios.models.series import Series
 
 COLUMNS = tuple(field.name for field in fields(Rows))
@@ -41,8 +42,10 @@ def seal(series: Series, kind: Kind, frequency: Frequency, rows: Rows) -> None:
 @contextmanager
 def _resealing(series_ids: Iterable[int]) -> Iterator[None]:
     """Keep packed copies and revisions true around a write that bypasses the services."""
-    with transaction.atomic():
+    with transaction.atomic(), announcing():
         touched = list(Series.objects.select_for_update().filter(pk__in=set(series_ids)))
+        for series in touched:
+            series.check_own_rows()
         yield
         for series in touched:
             stored = Observation.objects.filter(series=series).values_list(*COLUMNS)

@@ -4,13 +4,15 @@ from typing import Any, ClassVar, TypeVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 from django.db.models import F, Q
 from django.urls import reverse
 
 from portfolios.domain.currencies import MINOR_UNITS
 from portfolios.domain.periods import Frequency, Kind
+from portfolios.models.changes import BLENDED_FROM, AnnouncingQuerySet, announcing, note_change
 from portfolios.models.fields import (
+    BLENDABLE,
     INVESTABLE,
     RISK_FREE,
     CurrencyField,
@@ -19,7 +21,8 @@ from portfolios.models.fields import (
     validate_fixed_price,
     validate_isin,
 )
-from portfolios.models.revisions import Revised, RevisedQuerySet
+from portfolios.models.revisions import Revised
+from portfolios.models.roles import KINDS_BY_ROLE, Role
 
 S = TypeVar("S", bound="Series")
 
@@ -39,24 +42,13 @@ USUAL_CATEGORIES = (
 )
 
 
-class Role(models.TextChoices):
-    FUND = "fund"
-    BENCHMARK = "benchmark"
-    RATE = "rate", "Risk-free rate"
-    FACTOR = "factor"
-    FX = "fx", "Exchange rate"
+class SeriesQuerySet(AnnouncingQuerySet[S]):
+    def blends(self) -> "SeriesQuerySet[S]":
+        return self.filter(is_blend=True)
 
+    def unblended(self) -> "SeriesQuerySet[S]":
+        return self.filter(is_blend=False)
 
-KINDS_BY_ROLE: dict[str, tuple[Kind, ...]] = {
-    Role.FUND: (Kind.RETURN, Kind.PRICE),
-    Role.BENCHMARK: (Kind.RETURN, Kind.PRICE),
-    Role.RATE: (Kind.YIELD, Kind.RETURN, Kind.PRICE),
-    Role.FACTOR: (Kind.RETURN, Kind.PRICE),
-    Role.FX: (Kind.PRICE,),
-}
-
-
-class SeriesQuerySet(RevisedQuerySet[S]):
     def investable(self) -> "SeriesQuerySet[S]":
         """What can be held, or measured against."""
         return self.filter(role__in=INVESTABLE)
@@ -81,6 +73,8 @@ class Series(Revised):
     ROLE: ClassVar[Role | None] = None
     # These describe the observations, and are written only together with them.
     SUMMARY = ("kind", "frequency", "count", "first_date", "last_date", "gaps")
+    # And these only when a blend is remade.
+    BLEND_STATE = ("is_blend", "blend_fault")
 
     role = models.CharField(max_length=10, choices=Role, editable=False)
     owner = models.ForeignKey(
@@ -146,6 +140,10 @@ class Series(Revised):
         help_text="For a bond: units are face value, and closes are for 100 of it.",
     )
     simulated = models.BooleanField(default=False, editable=False)
+    is_blend = models.BooleanField("blend", default=False, db_default=False, editable=False)
+    blend_fault = models.TextField(
+        blank=True, default="", db_default="", editable=False, help_text="Why a blend is empty."
+    )
 
     kind = models.CharField(max_length=10, choices=KIND_CHOICES, blank=True, editable=False)
     frequency = models.CharField(
@@ -184,12 +182,27 @@ class Series(Revised):
             options["update_fields"] = [
                 field.name
                 for field in self._meta.concrete_fields
-                if not field.primary_key and field.name not in self.SUMMARY
+                if not field.primary_key and field.name not in self.SUMMARY + self.BLEND_STATE
             ]
-        super().save(**options)
+        written = BLENDED_FROM.intersection(options.get("update_fields") or ())
+        if not written or (self.is_blend and written == {"count"}):
+            super().save(**options)
+            return
+        with announcing() as changes:
+            if self.role == Role.FX and "owner" in written:
+                stored = Series.objects.filter(pk=self.pk)
+                changes.rate_owners.update(stored.values_list("owner", flat=True))
+            super().save(**options)
+            note_change(changes, self.pk, self.role, self.owner_id)
 
     def get_absolute_url(self) -> str:
         return reverse("fund" if self.role in INVESTABLE else "series-data", args=[self.pk])
+
+    def delete(self, *args: Any, **options: Any) -> tuple[int, dict[str, int]]:
+        with transaction.atomic(), announcing() as changes:
+            if self.role == Role.FX:
+                changes.rate_owners.add(self.owner_id)
+            return super().delete(*args, **options)
 
     @property
     def shared(self) -> bool:
@@ -209,11 +222,34 @@ class Series(Revised):
         check_references(self, self.owner_id, benchmark=INVESTABLE, risk_free=RISK_FREE)
         if self.pk and self.benchmark_id == self.pk:
             raise ValidationError({"benchmark": "A fund cannot be its own benchmark."})
+        if self.pk and self.role in BLENDABLE:
+            self._check_sharing()
         if self.role == Role.FX:
             if not self.base or self.base == self.currency:
                 raise ValidationError({"base": "An exchange rate needs two different currencies."})
             if {self.base, self.currency} & MINOR_UNITS.keys():
                 raise ValidationError({"base": "Give the rate in whole units: pounds, not pence."})
+
+    def listed_parts(self) -> list[Any]:
+        """A blend's parts with their series. Never one that has become someone else's."""
+        if not self.is_blend:
+            return []
+        usable = Q(series__owner=None) | Q(series__owner=self.owner_id)
+        return list(self.parts.filter(usable).select_related("series"))
+
+    def check_own_rows(self) -> None:
+        """Before rows are written to it, or a source is connected."""
+        if self.is_blend:
+            message = f"{self.name} is a blend, whose returns come from its parts. Change those."
+            raise ValidationError({"observations": message}, code="blend")
+
+    def _check_sharing(self) -> None:
+        if self.is_blend:
+            private = self.parts.exclude(series__owner=None).exclude(series__owner=self.owner_id)
+            if private.exists():
+                raise ValidationError("A blend can only use shared series, and its owner's.")
+        elif self.owner_id and self.part_of.exclude(blend__owner=self.owner_id).exists():
+            raise ValidationError(f"{self.name} must stay shared while others' blends use it.")
 
     def _fill_in(self) -> None:
         self.role = self.ROLE or self.role

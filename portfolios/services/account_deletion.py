@@ -2,7 +2,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import RestrictedError
 
-from portfolios.models import User
+from portfolios.models import Series, User
+from portfolios.services.series import hold_blends
 
 LAST_SUPERUSER = (
     "You are this site's only administrator. "
@@ -28,6 +29,7 @@ def delete_account(user: User) -> None:
         list(User.objects.select_for_update().filter(is_superuser=True).order_by("pk"))
         if is_last_superuser(user):
             raise ValidationError(LAST_SUPERUSER, code="last_superuser")
+    hold_blends(Series.objects.get_queryset().filter(owner=user))
     try:
         # Their own portfolios go in the same cascade, and so do not hold their series back.
         User.objects.filter(pk=user.pk).delete()

@@ -30,6 +30,7 @@ EXPORTED = {
     "account.emailaddress",
     "portfolios.apitoken",
     "portfolios.assets",
+    "portfolios.blendpart",
     "portfolios.feed",
     "portfolios.holding",
     "portfolios.observation",
@@ -54,7 +55,7 @@ LEFT_OUT = {
     "portfolios.sitedefaults": "the site's",
     "portfolios.upload": "a file that is not imported yet",
 }
-INTERNAL_FIELDS = {"owner", "revision", "password", "review_email_sent"}
+INTERNAL_FIELDS = {"owner", "revision", "password", "review_email_sent", *Series.BLEND_STATE}
 
 Files = Iterator[tuple[str, bytes]]
 
@@ -75,7 +76,8 @@ def _files(user: User) -> Files:
         feed.series_id: {"provider": feed.provider, "symbol": feed.symbol, "paused": feed.paused}
         for feed in Feed.objects.filter(series__owner=user).only("provider", "symbol", "paused")
     }
-    yield "series.json", _json([_record(one) | {"source": feeds.get(one.pk)} for one in series])
+    records = [_record(one) | {"source": feeds.get(one.pk), "parts": _parts(one)} for one in series]
+    yield "series.json", _json(records)
     for one in series:
         yield from _series_files(one)
     portfolios = user.portfolios.select_related("benchmark", "risk_free")
@@ -99,6 +101,11 @@ def _mappings(user: User) -> dict[str, Any]:
             {"identifier": alias.identifier, "fund": _reference(alias.fund)} for alias in aliases
         ],
     }
+
+
+def _parts(series: Series) -> list[dict[str, Any]]:
+    parts = series.parts.select_related("series") if series.is_blend else ()
+    return [{"series": _reference(part.series), "weight": part.weight} for part in parts]
 
 
 def _members(portfolio: Portfolio) -> dict[str, Any]:

@@ -70,6 +70,7 @@ def plan_observations(
 
     `before` saves a query where the stored rows are at hand.
     """
+    series.check_own_rows()
     check_kind(series, kind)
     held = Frequency(series.frequency) if series.frequency else None
     if replace_all or not held:
@@ -137,7 +138,8 @@ def lock(series: Series) -> None:
     """Make other writers wait until this transaction ends, and catch up with earlier ones."""
     try:
         series.refresh_from_db(
-            fields=[*Series.SUMMARY, "revision"], from_queryset=Series.objects.select_for_update()
+            fields=[*Series.SUMMARY, *Series.BLEND_STATE, "revision"],
+            from_queryset=Series.objects.select_for_update(),
         )
     except Series.DoesNotExist:
         raise ValidationError(f"{series.name} has been deleted.") from None
@@ -189,6 +191,12 @@ def difference(
 
 def apply_change(series: Series, change: Change) -> Change:
     """Write a planned change. The caller holds the series' lock."""
+    series.check_own_rows()
+    return write_change(series, change)
+
+
+def write_change(series: Series, change: Change) -> Change:
+    """The same for any series, a blend included."""
     if not change:
         return change
     stale = change.before.date[~change.kept_before]

@@ -1,6 +1,6 @@
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -77,9 +77,13 @@ def check_holdings(holdings: Sequence[Holding], owner_id: int) -> None:
         raise BadRows("holdings", faults)
 
     misses = [
-        f"The weights{f' from {since}' if since else ''} add up to {total * 100:.8g}%, not 100%."
-        for since, weights in sets.items()
-        if abs((total := math.fsum(weights.values())) - 1) > WEIGHT_TOLERANCE
+        miss for since, weights in sets.items() if (miss := weights_miss(weights.values(), since))
     ]
     if misses:
         raise ValidationError({"holdings": list(misses)})
+
+
+def weights_miss(weights: Iterable[float], since: date | None = None) -> str | None:
+    if abs((total := math.fsum(weights)) - 1) <= WEIGHT_TOLERANCE:
+        return None
+    return f"The weights{f' from {since}' if since else ''} add up to {total * 100:.8g}%, not 100%."

@@ -22,6 +22,8 @@ class Quota:
 
 SERIES = Quota(100_000, "An account can have {} series of its own. Delete some first.")
 PORTFOLIOS = Quota(2_000, "An account can have {} portfolios. Delete one first.")
+# Each write to a shared series remakes the blends that use it, whoever owns them.
+BLENDS = Quota(100, "An account can have {} blends. Delete one first.")
 TOKENS = Quota(1_000, "An account can have {} API tokens. Revoke one first.")
 SHARES = Quota(1_000, "A portfolio can be shared with {} users. Remove one first.")
 LINKS = Quota(1_000, "A portfolio can have {} links. Revoke one first.")

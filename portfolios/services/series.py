@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import RestrictedError
@@ -5,6 +7,7 @@ from django.utils import timezone
 
 from portfolios.domain.periods import Frequency, due_date
 from portfolios.models import Series
+from portfolios.models.series import SeriesQuerySet
 from portfolios.models.transactions import DEAREST_BOND
 from portfolios.services.quotas import check_series_room
 
@@ -15,6 +18,8 @@ def save_series(series: Series) -> Series:
     if not series.pk:
         check_series_room(series.owner_id)
     series.save()
+    if series.is_blend:
+        series.refresh_from_db()
     return series
 
 
@@ -36,14 +41,25 @@ def check_marks(series: Series) -> None:
             raise ValidationError({"per_100": message})
 
 
+@transaction.atomic
 def delete_series(series: Series) -> None:
+    if series.is_blend:
+        hold_blends(Series.objects.get_queryset().filter(pk=series.pk))
     try:
         series.delete()
     except RestrictedError:
-        # The portfolios go unnamed: they may be someone else's.
-        raise ValidationError(
-            f"{series.name} cannot be deleted while a portfolio uses it.", code="in_use"
-        ) from None
+        raise ValidationError(deletion_refusal(series), code="in_use") from None
+
+
+def hold_blends(doomed: SeriesQuerySet[Any]) -> None:
+    """Before deleting them, or a write to a part that is remaking one could deadlock with that."""
+    list(doomed.blends().select_for_update().order_by("pk").values_list("pk"))
+
+
+def deletion_refusal(series: Series) -> str:
+    """For one that is in use. What uses it goes unnamed: that may be someone else's."""
+    reason = "it is a part of a blend" if series.part_of.exists() else "a portfolio uses it"
+    return f"{series.name} cannot be deleted while {reason}."
 
 
 def is_stale(series: Series) -> bool:

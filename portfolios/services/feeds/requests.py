@@ -47,7 +47,7 @@ def usual_symbol(series: Series) -> str:
 def unpriced_funds(user: User, ledger: Portfolio) -> QuerySet[Series]:
     named = Transaction.objects.behind(ledger).funds_named()
     unpriced = editable_series(user).filter(named, count=0, simulated=False, fixed_price=None)
-    return unpriced.select_related("feed")
+    return unpriced.unblended().select_related("feed")
 
 
 def propose_feeds(

@@ -46,7 +46,7 @@ def refuse_duplicate(owner_id: int | None, source: Provider, symbol: str) -> Non
     # An imported series is often named by its ticker, with no symbol.
     same = Q(symbol__iexact=symbol) | Q(name__iexact=symbol) | Q(feed__symbol=symbol)
     found = usable_series(owner_id).filter(same, role__in=source.roles, simulated=False)
-    if series := found.order_by(F("owner").asc(nulls_last=True), "-count").first():
+    if series := found.unblended().order_by(F("owner").asc(nulls_last=True), "-count").first():
         raise AlreadyStored(series)
 
 
@@ -87,6 +87,7 @@ def connect(
 ) -> Feed:
     """Give a series a source, or another. With `replace`, its rows go once new ones are here."""
     require_edit(user, series)
+    series.check_own_rows()
     if series.simulated:
         raise ValidationError("A simulated series cannot be connected to real data.")
     source, symbol = Sources().resolve(symbol, provider, series.role)
@@ -99,6 +100,7 @@ def connect(
             lock_catalog(series.owner_id)
             check_room(series.owner_id, others)
             lock_series(series)
+            series.check_own_rows()
             feed = Feed(series=series, provider=source.code, symbol=symbol)
             same = Feed.objects.filter(series=series, provider=source.code, symbol=symbol).first()
             if same:

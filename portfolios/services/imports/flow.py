@@ -15,6 +15,7 @@ from portfolios.access import can_edit, keeps_catalog
 from portfolios.domain.notes import Note
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Role, Series, User
+from portfolios.models.changes import announcing
 from portfolios.models.fields import NOT_FOUND
 from portfolios.readers import read
 from portfolios.readers.reading import Answers, Reading, SeriesReading
@@ -97,6 +98,7 @@ def plan_import(
 
 
 @transaction.atomic
+@announcing()
 def apply_import(plan: Plan, filename: str = "", batch: UUID | None = None) -> Plan:
     """Store all of the plan or none of it, and return it with its series saved.
 

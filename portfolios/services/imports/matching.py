@@ -69,10 +69,12 @@ class Shelf:
         self._names: set[str] = set()
         self._ids: dict[tuple[str, str], list[int]] = defaultdict(list)
         listed = scope.values_list(
-            "pk", "isin", "symbol", "name", "last_import__source", "base", "currency"
+            "pk", "isin", "symbol", "name", "last_import__source", "base", "currency", "is_blend"
         )
-        for pk, isin, symbol, name, source, base, currency in listed:
+        for pk, isin, symbol, name, source, base, currency, is_blend in listed:
             self._names.add(folded(name))
+            if is_blend:
+                continue
             pair = base and f"{base}/{currency}"
             texts = {"isin": isin, "symbol": symbol or pair, "name": name, "source": source}
             for field, text in texts.items():

@@ -55,6 +55,7 @@ def work_out(step: Step, before: Rows) -> None:
     """Fill in the step's change, updates and notes, or its faults."""
     assert step.series
     try:
+        step.series.check_own_rows()
         if step.creates:
             _check_new(step.series, step.found)
         else:

@@ -12,6 +12,7 @@ from portfolios.access import editable_series
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
 from portfolios.models import LastImport, Series, User
+from portfolios.models.changes import announcing
 from portfolios.services.imports.matching import source_of
 from portfolios.services.imports.plan import Step, digest
 from portfolios.services.observations import apply_change, difference, stored_rows
@@ -52,6 +53,7 @@ def undoable_imports(user: User) -> QuerySet[LastImport]:
 
 
 @transaction.atomic
+@announcing()
 def undo_imports(
     user: User, series_ids: Iterable[int], batch: UUID | None = None
 ) -> list[tuple[int, str, str]]:

@@ -130,7 +130,7 @@ class _Catalog:
     """The funds that these securities could be, read in a fixed number of queries."""
 
     def __init__(self, user: User, ledger: Portfolio, securities: Sequence[Security]) -> None:
-        visible = visible_series(user).investable()
+        visible = visible_series(user).investable().unblended()
         self._ids: dict[tuple[str, str], list[int]] = defaultdict(list)
         for pk, isin, symbol, name in visible.values_list("pk", "isin", "symbol", "name"):
             # A fund that came from VOO.csv has its symbol for a name.
