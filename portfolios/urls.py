@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from portfolios.views import (
     accounts,
+    blends,
     market_data,
     portfolios,
     preferences,
@@ -25,6 +26,7 @@ urlpatterns = [
     path("settings/tokens/new/", preferences.token_new, name="token-new"),
     path("settings/tokens/<int:pk>/revoke/", preferences.token_revoke, name="token-revoke"),
     path("market-data/", market_data.market_data, name="market-data"),
+    path("blends/new/", blends.blend_new, name="blend-new"),
     path("series/search/", search.series_search, name="series-search"),
     path("series/new/<str:role>/", series.series_new, name="series-new"),
     path("series/<int:pk>/edit/", series.series_edit, name="series-edit"),

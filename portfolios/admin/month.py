@@ -89,7 +89,7 @@ class MonthPage(RowPages):
     def _takes_monthly_returns(self) -> Q:
         holds_them = Q(kind=Kind.RETURN, frequency=Frequency.MONTHLY)
         usual = KINDS_BY_ROLE[self.model.ROLE][0] is Kind.RETURN
-        return holds_them | Q(count=0) if usual else holds_them
+        return Q(is_blend=False) & (holds_them | Q(count=0) if usual else holds_them)
 
     def _typed_for(self, request: HttpRequest, listed: Any) -> list[Series]:
         """The series that had a box, whether or not the list's filters still find them."""

@@ -15,6 +15,7 @@ from portfolios.domain.periods import Frequency, Kind, as_days, period_end
 from portfolios.domain.rows import Rows
 from portfolios.forms.numbers import PercentField
 from portfolios.models import Observation, Series
+from portfolios.models.changes import announcing
 from portfolios.services.observations import Change, store_observations
 from portfolios.services.row_checks import EARLIEST
 
@@ -87,7 +88,7 @@ class MonthForm(forms.Form):
             return []
         typed = {name: value for name, value in self.cleaned_data.items() if value is not None}
         changes = []
-        with transaction.atomic():
+        with transaction.atomic(), announcing():
             for name, value in typed.items():
                 series, rows = self.series[name], Rows.of([self.month], [value])
                 try:

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.db.models import Count, QuerySet
-from django.forms.models import BaseInlineFormSet, construct_instance
 from django.http import HttpRequest, HttpResponse
 
 from portfolios.access import (
@@ -20,12 +18,11 @@ from portfolios.admin.base import OpenToStaff, StaffAdmin
 from portfolios.admin.references import SearchSelect, as_id, offer_series
 from portfolios.admin.row_form import iso_date_field
 from portfolios.admin.transactions import transaction_links
+from portfolios.admin.weights import WeightForm, WeightFormSet
 from portfolios.domain.display import counted, listed
-from portfolios.forms.numbers import PercentField
 from portfolios.forms.portfolios import BOOK_FIELDS, KeepsBooks, MembersField, SetsReview
 from portfolios.forms.refusals import refusals_on
 from portfolios.models import Holding, Portfolio, User
-from portfolios.services.errors import BadRows
 from portfolios.services.portfolios import (
     check_holdings,
     check_members,
@@ -41,47 +38,16 @@ FIELDS_BY_KIND = {
 }
 
 
-class HoldingForm(forms.ModelForm):
-    weight = PercentField(label="Weight (%)")
+class HoldingForm(WeightForm):
     since = iso_date_field(required=False, label="Since (empty: from the beginning)")
 
-    def __init__(self, *args: Any, owner_id: int, **options: Any) -> None:
-        super().__init__(*args, **options)
-        offer_series(self, owner_id)
 
-    def _post_clean(self) -> None:
-        # `check_holdings` judges them together, in plainer words than the constraints have.
-        construct_instance(self, self.instance)
-
-
-class HoldingFormSet(BaseInlineFormSet):
-    def get_form_kwargs(self, index: int | None) -> dict[str, Any]:
-        return {"owner_id": self.instance.owner_id}
-
-    def _kept(self) -> list[Any]:
-        return [
-            form for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"]
-        ]
-
-    def holdings(self) -> list[Holding]:
-        return [form.instance for form in self._kept()]
-
-    def clean(self) -> None:
-        if any("id" in form.errors for form in self.forms):
-            raise ValidationError("These holdings were changed elsewhere. Open the page afresh.")
-        if any(self.errors):
-            return
-        kept = self._kept()
-        if kept and self.instance.has_money:
+class HoldingFormSet(WeightFormSet):
+    def check(self, lines: list[Any]) -> None:
+        if lines and self.instance.has_money:
             kind = self.instance.kind
             raise ValidationError(f"A {kind} has transactions, not weights. Leave these empty.")
-        try:
-            check_holdings(self.holdings(), self.instance.owner_id)
-        except BadRows as error:
-            for position, field, message in error.faults:
-                kept[position].add_error(field, message)
-        except ValidationError as error:
-            raise ValidationError(error.messages) from None
+        check_holdings(lines, self.instance.owner_id)
 
 
 class HoldingInline(OpenToStaff, admin.TabularInline):
@@ -175,7 +141,7 @@ class PortfolioAdmin(StaffAdmin):
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         formset.save(commit=False)  # stores nothing, but works out the entry for the history
-        save_portfolio(form.instance, formset.holdings())
+        save_portfolio(form.instance, formset.lines())
 
     def describe_deletion(self, obj: Portfolio) -> str:
         if obj.is_group:

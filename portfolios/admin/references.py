@@ -12,11 +12,12 @@ from django.urls import reverse
 
 from portfolios.access import administered_users, signed_in, usable_series
 from portfolios.models import Series
-from portfolios.models.fields import INVESTABLE, NOT_FOUND, RISK_FREE
+from portfolios.models.fields import BLENDABLE, INVESTABLE, NOT_FOUND, RISK_FREE
 
 ROLES_BY_FIELD = {
     **dict.fromkeys(("fund", "to_fund", "benchmark"), INVESTABLE),
     "risk_free": RISK_FREE,
+    "series": BLENDABLE,
 }
 SUGGESTIONS = 20
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -61,6 +62,14 @@ class RowPages(StaffAdmin):
             raise Http404
         return series
 
+    def _refuse_blend(self, request: HttpRequest, series: Series) -> HttpResponse | None:
+        try:
+            series.check_own_rows()
+        except ValidationError as refusal:
+            self.message_user(request, refusal.messages[0], messages.ERROR)
+            return redirect(self.page_url("change", series.pk))
+        return None
+
     def rows_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         series, search = self._series(request, pk), request.GET.get("q", "")
         rows = stored_rows(series)
@@ -78,6 +87,8 @@ class RowPages(StaffAdmin):
 
     def row_view(self, request: HttpRequest, pk: int, day: str | None = None) -> HttpResponse:
         series, row = self._series(request, pk), None
+        if refused := self._refuse_blend(request, series):
+            return refused
         if day is not None:
             try:
                 row = row_on(series, datetime.date.fromisoformat(day))
@@ -113,6 +124,8 @@ class RowPages(StaffAdmin):
     def delete_rows_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         """Delete the rows of the ticked dates, or all that a search finds, once confirmed."""
         series = self._series(request, pk)
+        if refused := self._refuse_blend(request, series):
+            return refused
         asked = request.POST if request.method == "POST" else request.GET
         rows = stored_rows(series)
         dates = _dates(series, rows)

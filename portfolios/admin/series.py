@@ -14,6 +14,7 @@ from django.utils.timezone import localtime
 
 from portfolios.access import administered_series, can_edit, signed_in
 from portfolios.admin.assets import AssetsPage
+from portfolios.admin.blends import EditsBlends
 from portfolios.admin.feeds import SourceFilter, StarterCatalogPage
 from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter
 from portfolios.admin.month import MonthPage
@@ -31,7 +32,7 @@ from portfolios.models import (
     SiteDefaults,
 )
 from portfolios.services.observations import stored_rows
-from portfolios.services.series import delete_series, is_stale, save_series
+from portfolios.services.series import delete_series, deletion_refusal, is_stale, save_series
 
 DATA_COLUMNS = ("data", "span", "rows", "missing", "sharing", "source")
 DATA_FILTERS = (
@@ -90,7 +91,7 @@ class SeriesAdmin(RowPages):
     @admin.display(ordering="feed__last_success")
     def source(self, series: Series) -> str:
         if not (feed := getattr(series, "feed", None)):
-            return DASH
+            return "Blend" if series.is_blend else DASH
         fetched = localtime(feed.last_success).date() if feed.last_success else "not fetched yet"
         return format_html(
             '{} <span class="nowrap">{}</span> <span class="caution" title="{}">{}</span>',
@@ -149,12 +150,7 @@ class SeriesAdmin(RowPages):
                 column = relation.field.name
                 users = relation.field.model._base_manager.filter(**{f"{column}__in": doomed})
                 used |= set(users.order_by().values_list(column, flat=True).distinct())
-        # The portfolios go unnamed: they may be someone else's.
-        return [
-            f"{series.name} cannot be deleted while a portfolio uses it."
-            for series in doomed
-            if series.pk in used
-        ]
+        return [deletion_refusal(series) for series in doomed if series.pk in used]
 
     def delete_model(self, request: HttpRequest, obj: Series) -> None:
         delete_series(obj)
@@ -189,9 +185,9 @@ class FundAdmin(SeriesAdmin, MonthPage, AssetsPage):
 
 
 @admin.register(Benchmark)
-class BenchmarkAdmin(StarterCatalogPage, SeriesAdmin, MonthPage):
+class BenchmarkAdmin(EditsBlends, StarterCatalogPage, SeriesAdmin, MonthPage):
     list_display = ("name", "symbol", "category", "currency", *DATA_COLUMNS)
-    list_filter = FundAdmin.list_filter
+    list_filter = (*FundAdmin.list_filter, "is_blend")
     fields = (
         "name",
         ("symbol", "isin"),

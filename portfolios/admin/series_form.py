@@ -28,7 +28,8 @@ class SeriesForm(ChecksMarks):
             self.fields["category"].widget.attrs["list"] = "categories"
         for short in {"symbol", "isin", "currency", "base"} & self.fields.keys():
             self.fields[short].widget.attrs["class"] = "short"
-        if self.is_bound and self.instance.pk:
+        # A blend takes no rows, and is locked only after its parts.
+        if self.is_bound and self.instance.pk and not self.instance.is_blend:
             lock(self.instance)  # so that the rows are stored as they were checked
         data = self.data if self.is_bound else None
         self.paste = PasteForm(data, self.files or None, self.instance, self.user)
@@ -42,6 +43,8 @@ class SeriesForm(ChecksMarks):
 
     def full_clean(self) -> None:
         super().full_clean()
+        if self.instance.is_blend:
+            return
         # After the details, since the rows are checked against the currency that was typed.
         if self.is_bound and not self.paste.is_valid():
             self.add_error(None, "Nothing was saved: see “Paste or upload many” below.")

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.viewsets import ModelViewSet
 
 from portfolios import access
+from portfolios.api.errors import by_position
 from portfolios.api.fields import (
     CurrencyCodeField,
     DecimalStringField,
@@ -15,9 +16,11 @@ from portfolios.api.fields import (
 )
 from portfolios.api.parsers import JsonParser
 from portfolios.forms import filters
-from portfolios.models import Benchmark, ExchangeRate, Factor, Fund, RiskFreeRate, Series
-from portfolios.models.fields import INVESTABLE, RISK_FREE
+from portfolios.models import Benchmark, BlendPart, ExchangeRate, Factor, Fund, RiskFreeRate, Series
+from portfolios.models.fields import BLENDABLE, INVESTABLE, RISK_FREE
 from portfolios.models.series import FREQUENCY_CHOICES, KIND_CHOICES
+from portfolios.services.blends import MAX_PARTS, save_blend
+from portfolios.services.errors import BadRows
 from portfolios.services.series import check_marks, delete_series, save_series
 
 STATE = ("shared", "simulated", *Series.SUMMARY, "created_at")
@@ -65,9 +68,12 @@ class SeriesSerializer(serializers.ModelSerializer):
         return self.update(series, values)
 
     def update(self, series: Series, values: dict[str, Any]) -> Series:
-        for name in values.keys() - {"shared"}:
+        for name in values.keys() - {"shared", "parts"}:
             setattr(series, name, values[name])
         check_marks(series)
+        return self.store(series, values)
+
+    def store(self, series: Series, values: dict[str, Any]) -> Series:
         return save_series(series)
 
 
@@ -111,10 +117,38 @@ class FundSerializer(InvestableSerializer):
         )
 
 
+class PartSerializer(serializers.Serializer):
+    series = VisibleSeriesField(
+        roles=BLENDABLE, help_text="The id of a benchmark, a fund or a risk-free rate."
+    )
+    weight = FiniteFloatField(help_text="A fraction. Together they add up to 1.")
+
+    def validate(self, part: dict[str, Any]) -> dict[str, Any]:
+        # PATCH makes nested fields optional too, but it replaces the parts whole.
+        if missing := [name for name in ("series", "weight") if name not in part]:
+            raise serializers.ValidationError(dict.fromkeys(missing, "This field is required."))
+        return part
+
+
 class BenchmarkSerializer(InvestableSerializer):
+    parts = PartSerializer(
+        many=True,
+        required=False,
+        max_length=MAX_PARTS,  # type: ignore[call-arg]
+        help_text="For a blend: the mix that it returns to monthly. If given, these replace all.",
+    )
+
     class Meta:
         model = Benchmark
-        fields = (*IDENTITY, "isin", "category", "hedged", *DATA_MARKS, *STATE)
+        fields = (*IDENTITY, "isin", "category", "hedged", *DATA_MARKS, "parts", *STATE)
+
+    def store(self, series: Series, values: dict[str, Any]) -> Series:
+        if "parts" not in values:
+            return save_series(series)
+        try:
+            return save_blend(series, [BlendPart(**part) for part in values["parts"]])
+        except BadRows as error:
+            raise serializers.ValidationError({error.name: by_position(error.faults)}) from None
 
 
 class RateSerializer(SeriesSerializer):
@@ -181,6 +215,9 @@ class BenchmarkViewSet(SeriesViewSet):
     model = Benchmark
     serializer_class = BenchmarkSerializer
     filterset_class = filters.BenchmarkFilter
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().prefetch_related("parts")
 
 
 class RateViewSet(SeriesViewSet):

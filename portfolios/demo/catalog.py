@@ -16,6 +16,7 @@ from portfolios.domain.periods import Floats, Frequency, Kind
 from portfolios.domain.rows import Rows
 from portfolios.models import (
     Benchmark,
+    BlendPart,
     Fund,
     Holding,
     Portfolio,
@@ -24,12 +25,14 @@ from portfolios.models import (
     Transaction,
     User,
 )
+from portfolios.services.blends import save_blend
 from portfolios.services.observations import store_observations, stored_rows
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.series import save_series
 from portfolios.services.transactions import add_transactions
 
 MARKET = "US large-cap"
+BLEND = {MARKET: 0.6, "Bonds": 0.4}
 SWITCH = date(2018, 1, 1)
 # By name: the rebalancing, and each fund with its weight and start.
 PORTFOLIOS: dict[str, tuple[str, list[tuple[str, float, date | None]]]] = {
@@ -75,6 +78,8 @@ def add_demo(owner: User) -> None:
     for category, (name, _, _) in INDEXES.items():
         indexes[category] = index = _series(Benchmark, name, category=category)
         _fill(index, market, market.index(category), daily=category == MARKET)
+    if not (blend := _series(Benchmark, "60/40 Blend")).is_blend:
+        save_blend(blend, [BlendPart(series=indexes[one], weight=w) for one, w in BLEND.items()])
     for recipe in RECIPES:
         funds[recipe.name] = fund = _series(
             Fund,

@@ -7,17 +7,16 @@ from django.http import QueryDict
 
 from portfolios.access import check_clearable, is_guest, usable_members
 from portfolios.forms.dates import DayField
-from portfolios.forms.lines import BLANK, Line, posted_lines, show_unchecked, unused_lines
+from portfolios.forms.lines import Line
 from portfolios.forms.numbers import NumberField, PercentField
 from portfolios.forms.picker import SeriesField, offered_series
 from portfolios.forms.preferences import ChoosesYardsticks
-from portfolios.forms.refusals import refusals_on
+from portfolios.forms.weights import WeightsEditor
 from portfolios.models import Holding, Portfolio, Series, User
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.reviews import REVIEW_FIELDS, check_review_date
 
-LEAST_LINES = 3
 BOOK_FIELDS = ("track_cash", "foreign_cash", "borrows", "cost_method")
 
 
@@ -139,67 +138,24 @@ class HoldingLine(Line):
         return any((self[name].data or "").strip() for name in ("fund", "weight"))
 
 
-class PortfolioEditor:
-    """The portfolio's own fields as `form`, and a line for each holding as `lines`."""
+class PortfolioEditor(WeightsEditor):
+    line_class, prefix, chosen = HoldingLine, "holdings", "fund"
+    none_given = "Add at least one fund and its weight."
 
     def __init__(
         self, user: User, portfolio: Portfolio, data: QueryDict | None, holdings: list[Holding]
     ) -> None:
         self.user, self.portfolio = user, portfolio
-        self.form = PortfolioForm(data, instance=portfolio, user=user, within=portfolio)
-        self.weight_errors: list[str] = []
-        self._lookup = offered_series(user, INVESTABLE, portfolio)
-        self.blank = self._line(BLANK)
-        if data is None:
-            self._lookup.learn_names(holding.fund for holding in holdings)
-            self._numbers = list(range(len(holdings)))
-            self.lines = [
-                self._line(n, initial={"fund": one.fund, "weight": one.weight, "since": one.since})
-                for n, one in enumerate(holdings)
-            ]
-            self._add_lines(max(LEAST_LINES - len(holdings), 0))
-        else:
-            self._numbers = posted_lines(data, "holdings")
-            self.lines = [self._line(number, data=data) for number in self._numbers]
-            typed = [line["fund"].data or "" for line in self.lines]
-            self._lookup.learn(typed)
-            self._lookup.learn_names(one for text in typed for one in self._lookup.find(text))
+        form = PortfolioForm(data, instance=portfolio, user=user, within=portfolio)
+        stored = [{"fund": one.fund, "weight": one.weight, "since": one.since} for one in holdings]
+        super().__init__(form, offered_series(user, INVESTABLE, portfolio), data, stored)
 
-    def _line(self, number: int | str, **options: Any) -> HoldingLine:
-        line = HoldingLine(prefix=f"holdings-{number}", empty_permitted=True, **options)
-        fund = line.fields["fund"]
-        assert isinstance(fund, SeriesField)
-        fund.offer(self.user, self._lookup, self.portfolio)
-        fund.stored_in = self.portfolio
-        line.label_inputs()
-        return line
+    def _offer(self, field: SeriesField) -> None:
+        field.offer(self.user, self._lookup, self.portfolio)
+        field.stored_in = self.portfolio
 
-    def _add_lines(self, count: int, since: str | None = None) -> None:
-        numbers = unused_lines(self._numbers, count)
-        self.lines += [self._line(number, initial={"since": since}) for number in numbers]
+    def _carried_on(self) -> dict[str, Any]:
+        return {"since": self.lines[-1]["since"].value()} if self.lines else {}
 
-    def add_line(self) -> None:
-        show_unchecked(self.form, *self.lines)
-        self._add_lines(1, self.lines[-1]["since"].value() if self.lines else None)
-
-    def remove_line(self, prefix: str) -> None:
-        show_unchecked(self.form, *self.lines)
-        self.lines = [line for line in self.lines if line.prefix != prefix]
-
-    def save(self) -> bool:
-        """Store everything, or nothing and leave the reasons on the forms."""
-        if self.has_errors():
-            return False
-        filled = [line for line in self.lines if line.has_changed()]
-        if not filled:
-            self.weight_errors = ["Add at least one fund and its weight."]
-            return False
-        with refusals_on(self.form, filled):
-            save_portfolio(self.form.instance, [Holding(**line.cleaned_data) for line in filled])
-        # The form's own fields were clean, so what the service adds to it is about the weights.
-        self.weight_errors = [str(message) for message in self.form.non_field_errors()]
-        return not self.has_errors()
-
-    def has_errors(self) -> bool:
-        forms_shown: list[forms.BaseForm] = [self.form, *self.lines]
-        return bool(self.weight_errors) or any(form.errors for form in forms_shown)
+    def _store(self, filled: list[dict[str, Any]]) -> None:
+        save_portfolio(self.portfolio, [Holding(**line) for line in filled])

@@ -25,6 +25,12 @@ def percent(value: Any, places: int = 1) -> str:
 
 
 @register.filter
+def weight(value: float) -> str:
+    """60% or 33.33%."""
+    return f"{digits(round(value * 100, 2))}%"
+
+
+@register.filter
 def digits(value: Any) -> str:
     """Units or a price, with as many places as it needs, up to six."""
     text = display.number(_figure(value), 6)

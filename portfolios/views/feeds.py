@@ -25,7 +25,7 @@ from portfolios.services.feeds.requests import (
     usual_symbol,
 )
 from portfolios.services.feeds.sources import Sources
-from portfolios.views.series import series_to_change
+from portfolios.views.series import refusal_of_rows, series_to_change
 
 PAGE_SIZE = 50
 
@@ -55,6 +55,8 @@ def ticker_add(request: HttpRequest) -> HttpResponse:
 
 def feed_connect(request: HttpRequest, pk: int) -> HttpResponse:
     series = series_to_change(request, pk)
+    if refused := refusal_of_rows(request, series):
+        return refused
     feed = getattr(series, "feed", None)
     initial = {"symbol": usual_symbol(series), "provider": feed.provider if feed else ""}
     form = ConnectForm(_posted(request), initial=initial)

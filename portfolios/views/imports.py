@@ -30,6 +30,7 @@ from portfolios.services.statements.answers import editable_ledger
 from portfolios.services.statements.flow import CHANGED, holds_transactions
 from portfolios.services.statements.undo import undoable_statements
 from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
+from portfolios.views.series import refusal_of_rows
 from portfolios.views.statements import statement_page, statement_result, take_back
 
 SERIES_A_PAGE = 50
@@ -49,6 +50,8 @@ def upload(request: HttpRequest) -> HttpResponse:
 @csrf_protect
 def _receive(request: HttpRequest) -> HttpResponse:
     draft = _draft(request)
+    if draft.aim and (refused := refusal_of_rows(request, draft.aim)):
+        return refused
     if request.method != "POST":
         return _upload_page(request, draft)
     form = UploadForm(request.POST, request.FILES)

@@ -51,14 +51,9 @@ def _edit(request: HttpRequest, portfolio: Portfolio, holdings: list[Holding]) -
     user = signed_in(request)
     data = request.POST if request.method == "POST" else None
     editor = PortfolioEditor(user, portfolio, data, holdings)
-    if data is not None:
-        if "add" in data:
-            editor.add_line()
-        elif "remove" in data:
-            editor.remove_line(request.POST.get("remove", ""))
-        elif editor.save():
-            messages.success(request, f"Saved {portfolio.name}.")
-            return redirect(portfolio)
+    if data is not None and editor.submit(data):
+        messages.success(request, f"Saved {portfolio.name}.")
+        return redirect(portfolio)
     context = {
         "editor": editor,
         "form": editor.form,

@@ -13,6 +13,7 @@ from portfolios.forms.series import SeriesForm
 from portfolios.models import Portfolio, Role, Series, Transaction
 from portfolios.models.series import USUAL_CATEGORIES
 from portfolios.services.series import delete_series, save_series
+from portfolios.views.blends import edit_blend
 from portfolios.views.market_data import MEANINGS
 
 
@@ -23,6 +24,16 @@ def series_to_change(request: HttpRequest, pk: int) -> Series:
     return series
 
 
+def refusal_of_rows(request: HttpRequest, series: Series) -> HttpResponse | None:
+    """For a page that writes rows: back to the series, with the reason, if it takes none."""
+    try:
+        series.check_own_rows()
+    except ValidationError as refusal:
+        messages.error(request, refusal.messages[0])
+        return redirect("series-data", series.pk)
+    return None
+
+
 def series_new(request: HttpRequest, role: str) -> HttpResponse:
     if role not in Role.values:
         raise Http404
@@ -31,7 +42,8 @@ def series_new(request: HttpRequest, role: str) -> HttpResponse:
 
 
 def series_edit(request: HttpRequest, pk: int) -> HttpResponse:
-    return _edit(request, series_to_change(request, pk))
+    series = series_to_change(request, pk)
+    return edit_blend(request, series) if series.is_blend else _edit(request, series)
 
 
 def _edit(request: HttpRequest, series: Series) -> HttpResponse:
@@ -66,9 +78,12 @@ def series_delete(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(_list_of(series))
     traded = Q(pk__in=Transaction.objects.naming([series]).values("portfolio"))
     uses = traded | Q(holdings__fund=series) | Q(benchmark=series) | Q(risk_free=series)
+    is_part = series.part_of.exists()
     context = {
         "series": series,
-        "in_use": bool(refusal) or Portfolio.objects.filter(uses).exists(),
+        "in_use": Portfolio.objects.filter(uses).exists() or bool(refusal and not is_part),
+        "is_part": is_part,
+        "blends": visible_series(signed_in(request)).filter(parts__series=series),
         "portfolios": visible_portfolios(signed_in(request)).filter(uses).distinct(),
     }
     return render(request, "portfolios/series_delete.html", context, status=409 if refusal else 200)

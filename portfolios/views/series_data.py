@@ -23,7 +23,7 @@ from portfolios.forms.dates import parse_period, period_text
 from portfolios.forms.observations import ObservationEditor
 from portfolios.models.fields import INVESTABLE
 from portfolios.services.observations import delete_observations, stored_rows
-from portfolios.views.series import series_to_change
+from portfolios.views.series import refusal_of_rows, series_to_change
 
 PAGE_SIZE = 25
 GAPS_NAMED = 24
@@ -46,6 +46,8 @@ def series_data(request: HttpRequest, pk: int) -> HttpResponse:
     editor = ObservationEditor(copy(series), rows.take(np.array(page.object_list, int)), data)
     if data is not None:
         require_edit(user, series)
+        if refused := refusal_of_rows(request, series):
+            return refused
         if "add" in data:
             editor.add_line()
         elif editor.save():
@@ -73,6 +75,8 @@ def series_data(request: HttpRequest, pk: int) -> HttpResponse:
 
 def series_clear(request: HttpRequest, pk: int) -> HttpResponse:
     series = series_to_change(request, pk)
+    if refused := refusal_of_rows(request, series):
+        return refused
     if request.method == "POST":
         messages.success(request, f"Deleted {counted(delete_observations(series).removed, 'row')}.")
         return redirect("series-data", series.pk)

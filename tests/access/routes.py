@@ -45,6 +45,7 @@ SIGNED_IN = {
     ),
     "api-reviews": (),
     "choose-default": (),
+    "blend-new": (),
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
     **dict.fromkeys(["account-export", "account-delete", "api-me-export", "api-me-delete"], ()),
     "series-new": ("fund",),

@@ -30,7 +30,7 @@
     for (const line of lines.children) {
       const typed = field(line, "weight").value.trim();
       if (!typed) continue;
-      const since = field(line, "since").value;
+      const since = field(line, "since")?.value ?? "";
       const weight = Number(typed.replace(/%$/, "").replace(",", ".").replace("−", "-"));
       totals.set(since, (totals.get(since) ?? 0) + weight);
     }

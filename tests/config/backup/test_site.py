@@ -38,7 +38,7 @@ def test_nothing_that_is_saved_points_at_what_is_not():
 def reports(api):
     for cache in caches.all():
         cache.clear()
-    routes = ["me/", "funds/", "portfolios/", "screener/"]
+    routes = ["me/", "funds/", "benchmarks/", "portfolios/", "screener/"]
     for portfolio in api.get("/api/v1/portfolios/").json()["results"]:
         more = ["performance", "transactions"] if portfolio["kind"] == "ledger" else []
         routes += [f"portfolios/{portfolio['id']}/{one}/" for one in ["analysis", "history", *more]]
