@@ -11,7 +11,7 @@ from analytics.forms import FREQUENCIES, WINDOWS, ReportBar
 from analytics.inputs.all_funds import SCOPES, Universe
 from analytics.inputs.options import EXPANDING
 from analytics.reports.comparison import check_count
-from analytics.reports.screener import EVIDENCE, ORDERINGS, Filters
+from analytics.reports.screener import EVIDENCE, ORDERINGS, SUSPECT, Filters
 from portfolios.access import visible_series
 from portfolios.domain.periods import Frequency
 from portfolios.forms.numbers import NumberField, PercentField
@@ -43,6 +43,9 @@ class ScreenerBar(ManyFundsBar):
     significant = forms.ChoiceField(
         label="Evidence", choices=[("", "Any"), *EVIDENCE.items()], required=False
     )
+    suspect = forms.ChoiceField(
+        label="Data", choices=[("", "Any"), *SUSPECT.items()], required=False
+    )
     ordering = forms.ChoiceField(
         choices=[(one, one) for one in ORDERINGS], required=False, widget=forms.HiddenInput
     )
@@ -54,7 +57,7 @@ class ScreenerBar(ManyFundsBar):
     @property
     def limits(self) -> list[forms.BoundField]:
         names = ("min_alpha", "min_beta", "max_beta", "max_expense_ratio", "significant")
-        return [self[name] for name in names]
+        return [self[name] for name in (*names, "suspect")]
 
     @property
     def carried(self) -> list[forms.BoundField]:
@@ -72,7 +75,13 @@ class ScreenerBar(ManyFundsBar):
         return Universe(self.user, self.options, self.cleaned_data["scope"] or "all")
 
     def filters(self) -> Filters:
-        return Filters.of(self.cleaned_data)
+        ordering = self.cleaned_data.get("ordering") or "-expected_alpha"
+        return Filters.of(self.cleaned_data | {"ordering": ordering})
+
+    def suspects_query(self) -> str:
+        """The same screen, with no filter but that for suspect data."""
+        kept = {field.name: field.data for field in [*self.carried, self["scope"]] if field.data}
+        return urlencode(kept | {"suspect": "true"})
 
     def offer_categories(self, names: Sequence[str]) -> None:
         offered = dict.fromkeys(filter(None, [*names, self.data.get("category")]))

@@ -10,6 +10,7 @@ GLOSSARY = {
     "excess_return": "Its return less the benchmark's, ignoring risk.",
     "alpha_p": "The chance of an alpha this far from zero by luck alone.",
     "alpha_q": "The same, allowing for how many funds were tested (Benjamini-Hochberg).",
+    "expected_alpha": "Past alpha, shrunk toward zero by how much of it could be luck.",
     "percentile": "The share of its category's other funds with a lower alpha.",
     "raw_beta": "Beta without subtracting the risk-free rate.",
     "lagged_beta": "Beta counting the moves that it follows a period late.",

@@ -57,6 +57,11 @@ class ScreenerQuery(ScopeQuery):
     min_r_squared = FiniteFloatField(required=False)
     max_expense_ratio = FiniteFloatField(required=False)
     significant = serializers.ChoiceField(list(screener.EVIDENCE), required=False)
+    suspect = serializers.ChoiceField(
+        list(screener.SUSPECT),
+        required=False,
+        help_text="Only the funds with, or without, a return that looks like an error.",
+    )
     ordering = serializers.ChoiceField(screener.ORDERINGS, required=False)
 
 

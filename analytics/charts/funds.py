@@ -29,9 +29,9 @@ STROKES = [
 
 
 def alpha_against_beta(universe: Universe, screen: Screen, places: Ints) -> Chart | None:
-    """The first funds of the list, as many as a chart can show."""
+    """The first funds of the list, as many as a chart can show. None with suspect data."""
     m = screen.measures
-    places = places[~np.isnan(m.alpha[places])][:MOST_DOTS]
+    places = places[screen.sound[places]][:MOST_DOTS]
     clear = screen.alpha_q[places] < SIGNIFICANCE
     kinds = [
         ("Could be luck", places[~clear], MUTED, 7),

@@ -7,7 +7,9 @@ import numpy as np
 
 from analytics.core.alignment import FEWEST_OBSERVATIONS, Span
 from analytics.core.capm import annual_return, log_growth
+from analytics.core.outlook import expected_alpha
 from analytics.core.regression import Errors, fit, freedom_of, interval, is_constant, p_value
+from analytics.core.suspects import suspect_returns
 from portfolios.domain.periods import Days, Floats, Frequency, Ints, Mask, as_days
 
 # A fund may lack this share of the periods between the first and the last, and still be ranked.
@@ -55,6 +57,7 @@ class Measures:
     volatility: Floats
     sharpe: Floats
     max_drawdown: Floats
+    expected_alpha: Floats
 
 
 def common_period(panel: Panel, span: Span) -> slice:
@@ -98,13 +101,17 @@ def measure(panel: Panel, periods: slice, used: Mask, errors: Errors = Errors.OL
         benchmark = panel.benchmarks[group, periods][columns]
         risk_free = panel.risk_free[group, periods][columns]
         y, n = funds - risk_free, benchmark.size
-        line = fit(y, benchmark if is_constant(benchmark) else benchmark - risk_free, errors)
+        x = benchmark if is_constant(benchmark) else benchmark - risk_free
+        line = fit(y, x, errors)
         alpha, error = line.intercept * m, line.intercept_se * m
         result.n[rows], result.alpha[rows], result.beta[rows] = n, alpha, line.slope
         result.alpha_low[rows], result.alpha_high[rows] = interval(
             alpha, error, freedom_of(n, errors)
         ).T
         result.alpha_p[rows] = p_value(alpha, error, freedom_of(n, errors))
+        # By the least-squares error whatever the intervals use, as in a fund's outlook.
+        plain = line if errors is Errors.OLS else fit(y, x)
+        result.expected_alpha[rows] = expected_alpha(alpha, plain.intercept_se * m)
         result.r_squared[rows] = line.r_squared
         result.annual_return[rows] = annual_return(funds, m)
         result.benchmark_return[rows] = annual_return(benchmark, m)
@@ -115,6 +122,17 @@ def measure(panel: Panel, periods: slice, used: Mask, errors: Errors = Errors.OL
         peak = np.maximum(np.maximum.accumulate(level, axis=1), 0)
         result.max_drawdown[rows] = np.expm1((level - peak).min(axis=1))
     return result
+
+
+def first_suspects(panel: Panel, periods: slice, funds: Mask) -> Ints:
+    """For each of these funds, the column of its first suspect return in the periods. Else −1."""
+    first = np.full(len(panel.funds), -1)
+    for rows, columns in _alike(panel.group, panel.known[:, periods] & funds[:, None]):
+        places = np.arange(panel.dates.size)[periods][columns]
+        benchmark = panel.benchmarks[panel.group[rows[0]], places]
+        found = suspect_returns(panel.funds[rows, periods][:, columns], benchmark)
+        first[rows] = np.where(found.any(axis=1), places[found.argmax(axis=1)], -1)
+    return first
 
 
 def _alike(group: Ints, used: Mask) -> Iterator[tuple[Ints, Mask]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from datetime import date
 from typing import Any, Self
 
 import numpy as np
@@ -16,10 +17,11 @@ from portfolios.domain.periods import Floats, Ints
 TEXT_ORDERS = ("name", "category")
 NUMBER_ORDERS = (
     *("alpha", "alpha_p", "alpha_q", "beta", "r_squared", "annual_return"),
-    *("volatility", "sharpe", "max_drawdown", "expense_ratio", "percentile"),
+    *("volatility", "sharpe", "max_drawdown", "expense_ratio", "percentile", "expected_alpha"),
 )
 ORDERINGS = [sign + name for name in (*TEXT_ORDERS, *NUMBER_ORDERS) for sign in ("", "-")]
 EVIDENCE = {"raw": "Significant", "adjusted": "Significant after adjustment"}
+SUSPECT = {"false": "Looks right", "true": "Looks wrong"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Filters:
     max_expense_ratio: float | None = None
     significant: str = ""
     ordering: str = "-alpha"
+    suspect: str = ""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -47,7 +50,11 @@ class Filters:
 
 @dataclass(frozen=True)
 class ScreenedFund:
-    """A fund that cannot be measured over the period has nulls, and a note that says why."""
+    """A fund that cannot be measured over the period has nulls, and a note that says why.
+
+    A `suspect` one has a return that looks like an error, in the period to `suspect_date`. Its
+    figures are those of the data as it stands.
+    """
 
     fund: int
     name: str
@@ -74,6 +81,9 @@ class ScreenedFund:
     sharpe: float | None
     max_drawdown: float | None
     notes: list[Note]
+    expected_alpha: float | None = None
+    suspect: bool = False
+    suspect_date: date | None = None
 
 
 def _column(universe: Universe, screen: Screen, name: str) -> Floats:
@@ -83,7 +93,10 @@ def _column(universe: Universe, screen: Screen, name: str) -> Floats:
 
 
 def select(universe: Universe, screen: Screen, filters: Filters) -> Ints:
-    """The places of the funds that pass, in order. Those without the figure come last."""
+    """The places of the funds that pass, in order. Those without the figure come last.
+
+    By expected alpha, in either direction, suspect funds follow all the others that have one.
+    """
     funds = universe.funds
     passes = np.ones(len(funds), bool)
     for word in filters.search.casefold().split()[:10]:
@@ -99,6 +112,8 @@ def select(universe: Universe, screen: Screen, filters: Filters) -> Ints:
     if filters.significant:
         test = "alpha_p" if filters.significant == "raw" else "alpha_q"
         passes &= _column(universe, screen, test) < SIGNIFICANCE
+    if filters.suspect:
+        passes &= screen.suspect == (filters.suspect == "true")
 
     places = np.flatnonzero(passes)
     name, descending = filters.ordering.removeprefix("-"), filters.ordering.startswith("-")
@@ -108,13 +123,18 @@ def select(universe: Universe, screen: Screen, filters: Filters) -> Ints:
         )
         return np.array(order, np.int64)
     values = _column(universe, screen, name)[places]
-    return places[np.argsort(-values if descending else values, kind="stable")]
+    values = -values if descending else values
+    if name == "expected_alpha":
+        values = np.where(screen.suspect[places], np.inf, values)
+    return places[np.argsort(values, kind="stable")]
 
 
 def screened(universe: Universe, screen: Screen, places: Iterable[int]) -> list[ScreenedFund]:
     m, rows = screen.measures, []
     for at in places:
         fund, group = universe.funds[at], universe.groups[universe.group[at]]
+        odd = screen.suspicions.get(at)
+        note = screen.why_not(universe, at) or screen.why_suspect(universe, at)
         rows.append(
             ScreenedFund(
                 fund=fund.id,
@@ -141,7 +161,10 @@ def screened(universe: Universe, screen: Screen, places: Iterable[int]) -> list[
                 volatility=defined(m.volatility[at]),
                 sharpe=defined(m.sharpe[at]),
                 max_drawdown=defined(m.max_drawdown[at]),
-                notes=list(filter(None, [screen.why_not(universe, at)])),
+                notes=[note] if note else [],
+                expected_alpha=defined(m.expected_alpha[at]),
+                suspect=odd is not None,
+                suspect_date=odd.date if odd else None,
             )
         )
     return rows

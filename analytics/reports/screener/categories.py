@@ -28,7 +28,7 @@ FEWEST_FOR_AN_INTERVAL = 4
 
 @dataclass(frozen=True)
 class Category:
-    """`category` is empty for funds that have none."""
+    """`category` is empty for funds that have none. Its `suspects` are not among its `funds`."""
 
     category: str
     funds: int
@@ -37,6 +37,7 @@ class Category:
     beta: float
     share_positive: float
     share_above_zero: float
+    suspects: int = 0
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,10 @@ def categories(universe: Universe, category: str = "") -> Categories:
 
 
 def _compute(universe: Universe, screen: Screen, category: str) -> Categories:
-    measured = ~np.isnan(screen.measures.alpha)
+    measured, suspect = screen.sound, screen.suspect
+    if suspect.any() and not measured.any():
+        detail = "Every fund measured has a return that looks like an error. See the screener."
+        raise Unanswerable("suspect_funds", detail)
     if not measured.any():
         detail = "No fund has a benchmark and at least three periods of data in this period."
         raise Unanswerable("no_common_period", detail)
@@ -110,8 +114,8 @@ def _compute(universe: Universe, screen: Screen, category: str) -> Categories:
     window = window_length(universe.options.window, universe.frequency)
     if window == EXPANDING:
         raise Unanswerable("window_expanding", "Windows that follow each other cannot expand.")
-    pairs, moves = _across_windows(universe, screen, chosen, int(window))
-    everything = _averages(screen, "", measured)
+    pairs, moves = _across_windows(universe, screen, chosen & ~suspect, int(window))
+    everything = _averages(screen, "", measured, suspect)
     notes = list(screen.notes)
     if not pairs:
         message = (
@@ -130,7 +134,7 @@ def _compute(universe: Universe, screen: Screen, category: str) -> Categories:
         persistence_summary=_persistence_summary(pairs, moves),
         window=int(window),
         categories=[
-            _averages(screen, name, members)
+            _averages(screen, name, members, suspect & (screen.category == place))
             for place, name in [*enumerate(screen.categories), (-1, "")]
             if (members := measured & (screen.category == place)).any()
         ],
@@ -141,7 +145,7 @@ def _compute(universe: Universe, screen: Screen, category: str) -> Categories:
     )
 
 
-def _averages(screen: Screen, name: str, members: Mask) -> Category:
+def _averages(screen: Screen, name: str, members: Mask, suspects: Mask) -> Category:
     m = screen.measures
     alpha, count = m.alpha[members], int(members.sum())
     error = alpha.std(ddof=1) / np.sqrt(count) if count >= FEWEST_FOR_AN_INTERVAL else np.nan
@@ -153,6 +157,7 @@ def _averages(screen: Screen, name: str, members: Mask) -> Category:
         beta=float(m.beta[members].mean()),
         share_positive=float((alpha > 1000 * NOISE).mean()),
         share_above_zero=float((m.alpha_low[members] > 1000 * NOISE).mean()),
+        suspects=int(suspects.sum()),
     )
 
 

@@ -7,13 +7,14 @@ from datetime import date
 import numpy as np
 
 from analytics.core.alignment import SHORT_YEARS
-from analytics.core.panel import Measures, common_period, measure_covering
+from analytics.core.capm import log_growth
+from analytics.core.panel import Measures, Panel, common_period, first_suspects, measure_covering
 from analytics.core.ranking import SIGNIFICANCE, false_discovery_rates, percentiles
 from analytics.inputs.all_funds import Universe
 from analytics.inputs.memo import recall, remember
-from portfolios.domain.display import counted
-from portfolios.domain.notes import Note
-from portfolios.domain.periods import Floats, Frequency, Ints
+from portfolios.domain.display import counted, percent
+from portfolios.domain.notes import Note, SeriesNote
+from portfolios.domain.periods import Floats, Frequency, Ints, Mask
 from portfolios.domain.refusal import Unanswerable
 
 
@@ -27,6 +28,16 @@ class Period:
     frequency: str
     measured: int
     left_out: int
+    suspects: int = 0  # of those measured
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    """A fund's first return that looks like an error, and the end of its period."""
+
+    date: date
+    value: float
+    in_benchmark: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +53,28 @@ class Screen:
     categories: list[str]
     refusals: list[Note | None]  # by group
     notes: list[Note]
+    suspicions: dict[int, Suspicion]  # by the fund's place
+
+    @property
+    def suspect(self) -> Mask:
+        return np.isin(np.arange(self.alpha_q.size), list(self.suspicions))
+
+    @property
+    def sound(self) -> Mask:
+        """The funds that are measured, and on data that looks right."""
+        return ~np.isnan(self.measures.alpha) & ~self.suspect
+
+    def why_suspect(self, universe: Universe, place: int) -> Note | None:
+        if not (odd := self.suspicions.get(place)):
+            return None
+        whose, series = "Its", universe.funds[place].id
+        if odd.in_benchmark and (benchmark := universe.groups[universe.group[place]].benchmark):
+            whose, series = "Its benchmark’s", benchmark.pk
+        message = (
+            f"{whose} return of {percent(odd.value, 0, signed=True)} in the "
+            f"{universe.frequency.unit} to {odd.date} looks like a missing split or a wrong price."
+        )
+        return SeriesNote("suspect_return", message, series)
 
     def why_not(self, universe: Universe, place: int) -> Note | None:
         """Why this fund has no alpha."""
@@ -74,6 +107,10 @@ def _compute(universe: Universe) -> Screen:
     periods = common_period(panel, universe.options.span)
     measures = measure_covering(panel, periods, universe.options.errors)
     measured = int((~np.isnan(measures.alpha)).sum())
+    first = first_suspects(panel, periods, ~np.isnan(measures.alpha))
+    suspicions = {
+        at: _suspicion(panel, at, first[at]) for at in np.flatnonzero(first >= 0).tolist()
+    }
     dates = panel.dates[periods].tolist() if measured else []
     basis = Period(
         start=dates[0] if dates else None,
@@ -82,6 +119,7 @@ def _compute(universe: Universe) -> Screen:
         frequency=universe.frequency.value,
         measured=measured,
         left_out=len(universe.funds) - measured,
+        suspects=len(suspicions),
     )
     names = {
         one.category.casefold(): one.category for one in reversed(universe.funds) if one.category
@@ -103,13 +141,27 @@ def _compute(universe: Universe) -> Screen:
             for one in universe.aligned
         ],
         notes=list(_notes(universe, basis, measures)),
+        suspicions=suspicions,
     )
+
+
+def _suspicion(panel: Panel, place: int, column: int) -> Suspicion:
+    """Of the fund and its benchmark, the one that moved further is to blame."""
+    pair = np.array([panel.funds[place, column], panel.benchmarks[panel.group[place], column]])
+    further = int(np.abs(log_growth(pair)).argmax())
+    return Suspicion(panel.dates[column].item(), float(pair[further]), in_benchmark=further == 1)
 
 
 def _notes(universe: Universe, basis: Period, measures: Measures) -> Iterator[Note]:
     if not basis.measured:
         return
     measured = np.flatnonzero(~np.isnan(measures.alpha))
+    if basis.suspects:
+        yield Note(
+            "suspect_funds",
+            "Left out of the summary, the charts and the averages: "
+            f"{counted(basis.suspects, 'fund')} with a return that looks like an error.",
+        )
     years, per_year = universe.options.span.years, universe.frequency.per_year
     if years and basis.n < years * per_year:
         yield Note("period_not_filled", f"No fund has data for all of {counted(years, 'year')}.")
@@ -141,13 +193,21 @@ def _notes(universe: Universe, basis: Period, measures: Measures) -> Iterator[No
 
 
 def luck_summary(screen: Screen) -> str:
-    p, q = screen.measures.alpha_p, screen.alpha_q
+    sound = screen.sound
+    p, q, alpha = (
+        screen.measures.alpha_p[sound],
+        screen.alpha_q[sound],
+        screen.measures.alpha[sound],
+    )
     tested = int((~np.isnan(p)).sum())
+    if not tested and screen.suspicions:
+        return "No fund can be tested until the suspect data is checked."
     if not tested:
         return "No fund can be tested over a common period yet."
+    raw, adjusted = int((p < SIGNIFICANCE).sum()), int((q < SIGNIFICANCE).sum())
     return (
-        f"Of {counted(tested, 'fund')}, {int((p < SIGNIFICANCE).sum()):,} have an alpha that looks "
-        f"significant, where luck alone would give about {tested * SIGNIFICANCE:,.0f}. Allowing "
-        f"for the number tested, {int((q < SIGNIFICANCE).sum()):,} still do, of them "
-        f"{int(((q < SIGNIFICANCE) & (screen.measures.alpha > 0)).sum()):,} above zero."
+        f"Of {counted(tested, 'fund')}, {raw:,} {'has' if raw == 1 else 'have'} an alpha that "
+        f"looks significant, where luck alone would give about {tested * SIGNIFICANCE:,.0f}. "
+        f"Allowing for the number tested, {adjusted:,} still {'does' if adjusted == 1 else 'do'}, "
+        f"of them {int(((q < SIGNIFICANCE) & (alpha > 0)).sum()):,} above zero."
     )
