@@ -13,7 +13,14 @@ from analytics.core.construction import UnreachableTarget
 from analytics.inputs.study import Study
 from analytics.inputs.subjects import study_asked
 from analytics.reports.what_if import WhatIf, proposals, save_what_if, what_if, what_if_key
-from analytics.reports.what_if.proposals import MOST_ADDED, PARAMETERS, TARGETS, Method, Proposal
+from analytics.reports.what_if.proposals import (
+    MOST_ADDED,
+    PARAMETERS,
+    TARGETS,
+    Betas,
+    Method,
+    Proposal,
+)
 from portfolios.access import find_portfolio, signed_in
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField
@@ -44,6 +51,11 @@ class WhatIfQuery(ReportQuery):
     )
     weights = serializers.CharField(required=False, help_text="As `ID:0.6,ID:0.4`.")
     add = serializers.CharField(required=False, help_text="Further funds to use, as `ID,ID`.")
+    betas = serializers.ChoiceField(
+        [one.value for one in Betas],
+        required=False,
+        help_text="Steer by the sample's betas, which is the default, or by next year's forecasts.",
+    )
 
     def validate_target(self, text: str) -> float:
         target = TARGETS.get(text) or FiniteFloatField().run_validation(text)
@@ -79,6 +91,7 @@ class WhatIfQuery(ReportQuery):
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
         method = given["method"] = Method(given.get("method") or Method.TARGET_BETA)
+        given["betas"] = Betas(given.get("betas") or Betas.PAST)
         # Ignoring one would answer another question than the client meant to ask.
         if misplaced := {
             name: f"This goes with method={other}."

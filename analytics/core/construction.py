@@ -11,22 +11,24 @@ SAME_BETA = 1e-9
 
 
 class UnreachableTarget(Unanswerable):
-    def __init__(self, target: float, min_beta: float, max_beta: float) -> None:
+    def __init__(
+        self, target: float, min_beta: float, max_beta: float, noun: str = "a beta"
+    ) -> None:
         nearest = min(max(target, min_beta), max_beta)
         # Enough places to tell the target from the end that it misses.
         places = next((n for n in range(2, 9) if number(target, n) != number(nearest, n)), 9)
         low, high = number(min_beta, places), number(max_beta, places)
-        reach = f"has a beta of {low}" if low == high else f"has a beta from {low} to {high}"
+        reach = f"has {noun} of {low}" if low == high else f"has {noun} from {low} to {high}"
         super().__init__(
             "unreachable_target",
-            f"A beta of {number(target, places)} is out of reach: without borrowing or selling "
-            f"short, any mix of these funds {reach}. Choose another target, or add a fund with "
-            f"a {'higher' if target > max_beta else 'lower'} beta.",
+            f"{noun.capitalize()} of {number(target, places)} is out of reach: without borrowing "
+            f"or selling short, any mix of these funds {reach}. Choose another target, or add a "
+            f"fund with a {'higher' if target > max_beta else 'lower'} beta.",
         )
         self.min_beta, self.max_beta = min_beta, max_beta
 
 
-def reach_beta(weights: Floats, betas: Floats, target: float) -> Floats:
+def reach_beta(weights: Floats, betas: Floats, target: float, noun: str = "a beta") -> Floats:
     """The weights with that beta which take the least turnover. Raises UnreachableTarget.
 
     Money moved from one fund to another changes beta by the gap between their betas. So the
@@ -34,7 +36,7 @@ def reach_beta(weights: Floats, betas: Floats, target: float) -> Floats:
     the opposite end inwards. Funds with the same beta are traded together.
     """
     if not betas.min() - SAME_BETA <= target <= betas.max() + SAME_BETA:
-        raise UnreachableTarget(target, float(betas.min()), float(betas.max()))
+        raise UnreachableTarget(target, float(betas.min()), float(betas.max()), noun)
     needed = target - weights @ betas
     towards = betas * np.sign(needed)
     gaps = towards.max() - towards

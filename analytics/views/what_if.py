@@ -29,15 +29,23 @@ class WhatIfPage(ReportPage):
             report, obstacle = what_if(study, bar.proposal), None
         except Unanswerable as refusal:
             # The funds' own betas show why the method failed. If they fail too, so does the page.
-            unchanged = Proposal(Method.CUSTOM, add=tuple(bar.proposal.funds))
+            unchanged = Proposal(
+                Method.CUSTOM, add=tuple(bar.proposal.funds), betas=bar.proposal.betas
+            )
             report, obstacle = what_if(study, unchanged), refusal
         _show_choices(bar, report)
-        name = f"{Truncator(study.subject.name).chars(180)}, beta {number(report.proposed.beta)}"
+        expected = report.proposed.expected_beta
+        beta = (
+            f"beta {number(report.proposed.beta)}"
+            if expected is None
+            else f"expected beta {number(expected)}"
+        )
+        name = f"{Truncator(study.subject.name).chars(170)}, {beta}"
         return {
             "report": report,
             "obstacle": obstacle,
-            "backward": BACKWARD.message,
-            "notes": [note for note in report.notes if note != BACKWARD],
+            "backward": next(note.message for note in report.notes if note.code == BACKWARD.code),
+            "notes": [note for note in report.notes if note.code != BACKWARD.code],
             "weights_chart": weights_chart(report.holdings),
             "presets": [
                 (word, beta, bar.query_with(target=beta)) for word, beta in TARGETS.items()

@@ -11,7 +11,7 @@ from django.utils.http import urlencode
 from analytics.core.construction import rounded
 from analytics.forms import ReportBar
 from analytics.reports.what_if import Reweighting, proposals
-from analytics.reports.what_if.proposals import MOST_ADDED, PARAMETERS, Method, Proposal
+from analytics.reports.what_if.proposals import MOST_ADDED, PARAMETERS, Betas, Method, Proposal
 from portfolios.access import nameable_series
 from portfolios.domain.display import plain
 from portfolios.forms.numbers import NumberField, PercentField
@@ -25,6 +25,7 @@ METHODS = {
     Method.CORE_SATELLITE: "Core and satellites",
     Method.CUSTOM: "Type my own weights",
 }
+BETAS = [("", "Expected next year"), (Betas.PAST.value, "As in the past")]
 _WEIGHT = re.compile(r"weight-([1-9][0-9]{0,17})")
 
 
@@ -41,6 +42,7 @@ class WhatIfBar(ReportBar):
     """It has only the fields of the method chosen, and always one empty box to add a fund."""
 
     method = forms.ChoiceField(choices=list(METHODS.items()), required=False)
+    betas = forms.ChoiceField(choices=[(one.value, one.value) for one in Betas], required=False)
     target = NumberField(label="Target beta", required=False, validators=[validate_target_beta])
     core = SeriesField(INVESTABLE, label="Core fund", required=False)
     core_weight = PercentField(
@@ -52,6 +54,7 @@ class WhatIfBar(ReportBar):
 
     def __init__(self, data: QueryDict, *, user: User, within: Portfolio | None = None) -> None:
         super().__init__(data.copy(), user=user, within=within)
+        self.fields["betas"].widget.choices = BETAS
         asked = self.data.get("method", "")
         self.chosen = Method(asked) if asked in METHODS else Method.TARGET_BETA
         for name in {"target", "core", "core_weight"} - set(PARAMETERS[self.chosen]):
@@ -110,6 +113,7 @@ class WhatIfBar(ReportBar):
             core_weight=given.get("core_weight"),
             weights=weights,
             add=tuple(filter(None, (given[field.name] for field in self.additions))),
+            betas=Betas(given["betas"] or Betas.OUTLOOK),
         )
 
     def _named(self, *starts: str) -> list[forms.BoundField]:
@@ -135,6 +139,7 @@ class WhatIfBar(ReportBar):
         asked = self.proposal
         given: dict[str, Any] = {
             "method": asked.method.value,
+            "betas": asked.betas.value,
             "target": asked.target,
             "core": asked.core and asked.core.pk,
             "core_weight": asked.core_weight,

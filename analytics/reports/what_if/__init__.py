@@ -1,6 +1,5 @@
 """Other weights beside a portfolio's own: their beta and alpha, and the trades between them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from decimal import Decimal
@@ -12,25 +11,30 @@ from analytics.core import construction
 from analytics.core.assessment import weak_fit
 from analytics.core.figures import Figures, Interval
 from analytics.inputs.basis import Basis, basis_of, notes_of
-from analytics.inputs.caching import cached, report_key
+from analytics.inputs.caching import cached, digest, report_key
 from analytics.inputs.study import Study
+from analytics.reports.what_if.forecasts import forecasts_key, forecasts_of
 from analytics.reports.what_if.holdings import trade
 from analytics.reports.what_if.mixes import Mixes
-from analytics.reports.what_if.proposals import CORE_WEIGHT, TARGETS, Method, Proposal
+from analytics.reports.what_if.proposals import CORE_WEIGHT, TARGETS, Betas, Method, Proposal
+from analytics.reports.what_if.wording import cautions, summary
 from portfolios.access import can_open, visible_series
-from portfolios.domain.display import listed, number, percent
+from portfolios.domain.display import listed, number
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Holding, Portfolio, User
 from portfolios.services.portfolios import save_portfolio
 
-# A core with a lower R² is no stand-in for the benchmark.
-CORE_FIT = 0.9
 BACKWARD = Note(
     "looks_backward",
     "These figures look backward: they show what each set of weights would have done in the "
     "past, before trading costs and taxes. Betas move, and past alpha seldom repeats.",
+)
+PARTLY_BACKWARD = Note(
+    BACKWARD.code,
+    "Expected betas are forecasts for next year, and will miss somewhat. The other figures look "
+    "backward, before trading costs and taxes, and past alpha seldom repeats.",
 )
 
 
@@ -44,6 +48,7 @@ class MixFigures:
     annual_return: float | None
     volatility: float | None
     max_drawdown: float | None
+    expected_beta: float | None = None
 
 
 @dataclass(frozen=True)
@@ -61,10 +66,16 @@ class Reweighting:
     beta_ci: Interval | None
     alpha: float | None
     alpha_ci: Interval | None
+    expected_beta: float | None = None
 
 
 @dataclass(frozen=True)
 class WhatIf:
+    """`target`, `min_beta` and `max_beta` are in the `betas` steered by.
+
+    Each `expected_beta` is null unless those are the outlook's.
+    """
+
     basis: Basis
     summary: str
     method: str
@@ -82,6 +93,7 @@ class WhatIf:
     valued_on: date | None
     holdings: list[Reweighting]
     notes: list[Note]
+    betas: str = Betas.PAST.value
 
 
 def what_if(study: Study, proposal: Proposal) -> WhatIf:
@@ -120,7 +132,9 @@ def save_what_if(user: User, study: Study, report: WhatIf, name: str) -> Portfol
 
 
 def _key(mixes: Mixes, proposal: Proposal) -> str:
-    return report_key(mixes.study, "what-if", proposal.settings, mixes.stakes)
+    key = report_key(mixes.study, "what-if", proposal.settings, mixes.stakes)
+    # An outlook reads the days of a month that is not over.
+    return digest(key, forecasts_key(mixes)) if proposal.betas is Betas.OUTLOOK else key
 
 
 def _compute(mixes: Mixes, asked: Proposal) -> WhatIf:
@@ -130,13 +144,18 @@ def _compute(mixes: Mixes, asked: Proposal) -> WhatIf:
         detail = f"{study.benchmark.name} never varies in this sample, so there are no betas."
         raise Unanswerable("constant_benchmark", detail)
     proposal = _with_defaults(mixes, asked)
+    forecasts = forecasts_of(mixes, betas) if proposal.betas is Betas.OUTLOOK else None
+    if forecasts:
+        betas = forecasts.betas
     weights = np.minimum(_weights(mixes, betas, proposal), 1)
     current, proposed = mixes.figures(mixes.current), mixes.figures(weights)
     turnover = construction.turnover(mixes.current, weights)
-    rows = zip(mixes.funds, mixes.current.tolist(), weights.tolist(), mixes.each, strict=True)
+    expected = (float(mixes.current @ betas), float(weights @ betas)) if forecasts else None
+    held = mixes.current.tolist(), weights.tolist()
+    rows = zip(mixes.funds, *held, mixes.each, betas.tolist(), strict=True)
     return WhatIf(
         basis=basis_of(study, study.sample),
-        summary=_summary(proposal, current, proposed, turnover),
+        summary=summary(proposal, current, proposed, turnover, expected),
         method=proposal.method.value,
         target=proposal.target,
         core=proposal.core.pk if proposal.core else None,
@@ -144,8 +163,8 @@ def _compute(mixes: Mixes, asked: Proposal) -> WhatIf:
         min_beta=float(betas.min()),
         max_beta=float(betas.max()),
         rebalance=mixes.rebalance.value,
-        current=_shown(current),
-        proposed=_shown(proposed),
+        current=_shown(current, expected[0] if expected else None),
+        proposed=_shown(proposed, expected[1] if expected else None),
         turnover=turnover,
         invested=stakes.invested,
         cash=stakes.cash,
@@ -155,16 +174,18 @@ def _compute(mixes: Mixes, asked: Proposal) -> WhatIf:
                 *(fund.pk, fund.name, before, after, after - before),
                 *trade(study, stakes, fund, after),
                 *(own.beta, own.beta_ci, own.alpha, own.alpha_ci),
+                expected_beta=beta if forecasts else None,
             )
-            for fund, before, after, own in rows
+            for fund, before, after, own, beta in rows
         ],
         notes=[
-            BACKWARD,
+            PARTLY_BACKWARD if forecasts else BACKWARD,
             *stakes.notes,
-            *_cautions(mixes, proposal),
+            *cautions(mixes, proposal, forecasts),
             *weak_fit(proposed.r_squared),
             *notes_of(study, study.sample),
         ],
+        betas=proposal.betas.value,
     )
 
 
@@ -182,12 +203,13 @@ def _with_defaults(mixes: Mixes, asked: Proposal) -> Proposal:
 
 def _weights(mixes: Mixes, betas: Floats, proposal: Proposal) -> Floats:
     if proposal.target is not None:
-        return construction.reach_beta(mixes.current, betas, proposal.target)
+        noun = "an expected beta" if proposal.betas is Betas.OUTLOOK else "a beta"
+        return construction.reach_beta(mixes.current, betas, proposal.target, noun)
     if proposal.core and proposal.core_weight:
         if len(mixes.funds) < 2:
             detail = f"With {proposal.core.name} as the core, there is no satellite. Add a fund."
             raise Unanswerable("no_satellite", detail)
-        core = _place(mixes, proposal.core.pk)
+        core = mixes.place(proposal.core)
         return construction.core_satellite(mixes.current, core, proposal.core_weight)
     if proposal.method is Method.EQUAL_BETA:
         _require_positive(mixes, betas)
@@ -197,10 +219,6 @@ def _weights(mixes: Mixes, betas: Floats, proposal: Proposal) -> Floats:
     typed = {fund.pk: weight for fund, weight in proposal.weights.items()}
     weights = np.array([typed.get(fund.pk, 0.0) for fund in mixes.funds])
     return weights / weights.sum()
-
-
-def _place(mixes: Mixes, fund: int) -> int:
-    return [one.pk for one in mixes.funds].index(fund)
 
 
 def _require_positive(mixes: Mixes, betas: Floats) -> None:
@@ -213,50 +231,8 @@ def _require_positive(mixes: Mixes, betas: Floats) -> None:
         )
 
 
-def _cautions(mixes: Mixes, proposal: Proposal) -> Iterator[Note]:
-    if proposal.core:
-        fit = mixes.each[_place(mixes, proposal.core.pk)].r_squared or 0
-        if fit < CORE_FIT:
-            message = (
-                f"The benchmark explains only {percent(fit, 0)} of how {proposal.core.name} "
-                "moves. A core is usually an index fund: choose one as the core."
-            )
-            yield Note("core_tracks_poorly", message)
-    if proposal.method is Method.EQUAL_BETA:
-        pairs = zip(mixes.funds, mixes.each, strict=True)
-        if vague := [fund.name for fund, own in pairs if own.beta_ci and own.beta_ci[0] <= 0]:
-            message = f"The beta of {listed(vague)} could be zero, so these weights rest on noise."
-            yield Note("beta_near_zero", message)
-    if not mixes.study.frequency.in_months:
-        message = (
-            "The weights are restored monthly and drift in between, so a mix's beta can differ "
-            "slightly from the weighted mean of its funds' betas, and from a target."
-        )
-        yield Note("drift_within_months", message)
-
-
-def _shown(figures: Figures) -> MixFigures:
-    return MixFigures(**{one.name: getattr(figures, one.name) for one in fields(MixFigures)})
-
-
-def _summary(proposal: Proposal, current: Figures, proposed: Figures, turnover: float) -> str:
-    before, after = (percent(one.alpha, 2, signed=True) for one in (current, proposed))
-    if turnover < construction.SAME_BETA:
-        return (
-            f"No trade is needed: the current weights would have had a beta of "
-            f"{number(current.beta)} and an alpha of {before} a year."
-        )
-    aim = "Your weights"
-    if proposal.target is not None:
-        aim = f"A beta of {number(proposal.target)}"
-    elif proposal.core:
-        aim = f"A core of {percent(proposal.core_weight, 0)} in {proposal.core.name}"
-    elif proposal.method is Method.EQUAL_BETA:
-        aim = "An equal share of beta for each fund"
-    luck = proposed.alpha_ci and proposed.alpha_ci[0] < 0 < proposed.alpha_ci[1]
-    return (
-        f"{aim} would mean moving {percent(turnover)} of the money. In the past, that mix had a "
-        f"beta of {number(proposed.beta)} instead of {number(current.beta)}, and an alpha of "
-        f"{after} a year instead of {before}."
-        + (" Luck could explain the new mix's alpha." if luck else "")
+def _shown(figures: Figures, expected_beta: float | None) -> MixFigures:
+    past = [one.name for one in fields(MixFigures) if one.name != "expected_beta"]
+    return MixFigures(
+        **{name: getattr(figures, name) for name in past}, expected_beta=expected_beta
     )

@@ -38,6 +38,9 @@ class Mixes:
         """Of each fund alone."""
         return [self.figures(alone) for alone in np.eye(len(self.funds))]
 
+    def place(self, fund: Series) -> int:
+        return [one.pk for one in self.funds].index(fund.pk)
+
     def figures(self, weights: Floats) -> Figures:
         return figures_of(self._sample(weights), self.study.options.errors)
 

@@ -21,6 +21,13 @@ class Method(StrEnum):
     CUSTOM = "custom"
 
 
+class Betas(StrEnum):
+    """Which betas the methods steer by."""
+
+    PAST = "past"
+    OUTLOOK = "outlook"
+
+
 # Each method's own parameters.
 PARAMETERS = {
     Method.TARGET_BETA: ("target",),
@@ -40,6 +47,7 @@ class Proposal:
     core_weight: float | None = None
     weights: dict[Series, float] = field(default_factory=dict)
     add: tuple[Series, ...] = ()
+    betas: Betas = Betas.PAST
 
     @property
     def funds(self) -> list[Series]:
@@ -50,7 +58,8 @@ class Proposal:
     @property
     def settings(self) -> tuple[object, ...]:
         weights = [(fund.pk, weight) for fund, weight in self.weights.items()]
-        return self.method.value, self.target, self.core and self.core.pk, self.core_weight, weights
+        core = self.core and self.core.pk
+        return self.method.value, self.target, core, self.core_weight, weights, self.betas.value
 
 
 def check_core_weight(weight: float) -> None:

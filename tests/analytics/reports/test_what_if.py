@@ -90,7 +90,7 @@ def test_an_unreachable_target_gives_the_range(api, pages, user, index):
     assert (reply.status_code, reply.json()["code"]) == (422, "unreachable_target")
     assert [reply.json()["min_beta"], reply.json()["max_beta"]] == pytest.approx([0.5, 1.1])
     text = pages.post(f"{page(portfolio)}?target=1.2", {"name": "Bold"}).text
-    assert "has a beta from 0.50 to 1.10" in text
+    assert "has an expected beta from 0.50 to 1.10" in text
     assert "Nothing was saved" in text
     assert Portfolio.objects.count() == 1
 
@@ -190,6 +190,7 @@ def test_a_saved_portfolio_has_the_figures_that_were_shown(api, user, frequency)
     ("query", "field"),
     [
         ("method=best", "method"),
+        ("betas=future", "betas"),
         ("target=nan", "target"),
         ("target=11", "target"),
         ("method=equal_beta&target=1", "target"),
@@ -226,7 +227,8 @@ def test_someone_elses_ids_read_as_unknown(api, pages, user, outsider, portfolio
 def test_the_page_shows_and_saves_what_the_api_gives(api, pages, user, portfolio, young):
     asked = {"target": 1.3, "add": young.pk, "risk_free_rate": 0.025}
     report = api.get(route(portfolio), asked).json()
-    reply = pages.get(page(portfolio), {"target": "1,3", "add-3": "young", "risk_free_rate": "2.5"})
+    typed = {"target": "1,3", "add-3": "young", "risk_free_rate": "2.5", "betas": "past"}
+    reply = pages.get(page(portfolio), typed)
     assert reply.context["report"].summary == report["summary"]
     assert "look backward" in reply.text
     address = reply["HX-Push-Url"]
@@ -240,7 +242,8 @@ def test_the_page_shows_and_saves_what_the_api_gives(api, pages, user, portfolio
 def test_typed_weights_start_from_the_proposal_and_must_add_up(pages, portfolio, fund):
     adjust = pages.get(page(portfolio), {"target": 0.8}).context["adjust_query"]
     report = pages.get(f"{page(portfolio)}?{adjust}").context["report"]
-    assert (report.method, report.proposed.beta) == ("custom", pytest.approx(0.8, abs=1e-4))
+    assert report.method == "custom"
+    assert report.proposed.expected_beta == pytest.approx(0.8, abs=1e-4)
     bar = pages.get(page(portfolio), {"method": "custom"}).context["bar"]
     assert [field.value() for field in bar.weights] == ["60", "40"]
     text = pages.get(page(portfolio), {"method": "custom", f"weight-{fund.pk}": "70 %"}).text
