@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
+
 from analytics.core.alignment import Sample
 from analytics.core.suspects import suspect_periods
 from analytics.inputs.study import Study
@@ -112,20 +114,27 @@ def _input_notes(study: Study, sample: Sample) -> Iterator[Note]:
         share = sum(w for one, w in zip(members, weights, strict=False) if one.price_only)
         yield SeriesNote("price_only_fund", message, bare[0].pk, bool(alike or share < MINOR_SHARE))
     if benchmark and not study.source.has_own_income and (odd := suspect_periods(sample)).size:
-        culprit = abs(sample.parts.earned[odd[0]]).argmax() if sample.parts else 0
-        yield SeriesNote(
-            "suspect_return",
-            f"Its return of {percent(sample.fund[odd[0]], 0, signed=True)} in the "
-            f"{sample.frequency.unit} to {sample.dates[odd[0]]} looks like a missing split or a "
-            "wrong price.",
-            members[culprit].pk,
-        )
+        yield _suspect_note(study, sample, int(odd[0]))
     priced = [*members, *filter(None, [benchmark])]
     if foreign := [one for one in priced if major_unit(one.currency) != study.currency]:
         message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."
         yield Note("converted", message)
     if any(one.simulated for one in study.inputs):
         yield SIMULATED
+
+
+def _suspect_note(study: Study, sample: Sample, at: int) -> Note:
+    """It names whichever side moved further."""
+    own, market = sample.fund[at], sample.benchmark[at]
+    culprit = study.members[abs(sample.parts.earned[at]).argmax() if sample.parts else 0]
+    whose = "Its return"
+    if abs(np.log(max(1 + market, 1e-9))) > abs(np.log(max(1 + own, 1e-9))):
+        culprit, own, whose = study.benchmark, market, "The benchmark’s return"
+    message = (
+        f"{whose} of {percent(own, 0, signed=True)} in the {sample.frequency.unit} to "
+        f"{sample.dates[at]} looks like a missing split or a wrong price."
+    )
+    return SeriesNote("suspect_return", message, culprit.pk)
 
 
 def _benchmark_notes(members: list[Series], benchmark: Series) -> Iterator[Note]:

@@ -27,7 +27,7 @@ class Market:
     @cached_property
     def indexes(self) -> list[Series]:
         """The benchmarks that a mix may be made of."""
-        return list(visible_series(self.user, Benchmark).filter(count__gt=0))
+        return list(visible_series(self.user, Benchmark).unblended().filter(count__gt=0))
 
     def rates_for(self, series: list[Series], currency: str) -> list[Series]:
         """The exchange rates that it takes to have these in that currency."""

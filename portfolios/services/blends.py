@@ -1,6 +1,6 @@
 """Blends: benchmarks that are a mix of other series. `analytics.blending` makes their rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,7 +11,7 @@ from portfolios.access import usable_series
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
-from portfolios.models import BlendPart, Feed, LastImport, Role, Series
+from portfolios.models import Benchmark, BlendPart, Feed, LastImport, Role, Series, User
 from portfolios.models.changes import Changes, announcing
 from portfolios.models.fields import BLENDABLE, NOT_FOUND, reference_fault
 from portfolios.models.revisions import new_revision
@@ -51,6 +51,22 @@ def save_blend(benchmark: Series, parts: Sequence[BlendPart]) -> Series:
         )
     benchmark.refresh_from_db()
     return benchmark
+
+
+def save_mix(user: User, name: str, currency: str, weights: Mapping[int | None, float]) -> Series:
+    """A private blend of those of these series that the user may use, in these proportions.
+
+    If there is such a one already, it is given back, so that a second click adds nothing.
+    """
+    series = usable_series(user.pk).in_bulk(weights.keys() - {None})
+    shares = {pk: weights[pk] / sum(weights[each] for each in series) for pk in series}
+    described = {"owner": user, "name": name[:200], "currency": currency}
+    for blend in Benchmark.objects.filter(is_blend=True, **described):
+        if dict(blend.parts.values_list("series", "weight")) == shares:
+            return blend
+    parts = [BlendPart(series=series[pk], weight=share) for pk, share in shares.items()]
+    check_parts(blend := Benchmark(**described), parts)
+    return save_blend(blend, parts)
 
 
 def _locked(benchmark: Series, parts: Sequence[BlendPart]) -> list[BlendPart]:

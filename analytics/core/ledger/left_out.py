@@ -52,7 +52,9 @@ class _Expected:
         After the last period, the market is taken not to have moved.
         """
         grid = self.grid
-        rows = np.arange(grid.ends.searchsorted(opened, "right"), grid.opened.searchsorted(closed))
+        last = grid.ends[grid.known][-1]
+        first = grid.ends.searchsorted(opened, "right")
+        rows = np.arange(first, grid.opened.searchsorted(min(closed, last)))
         if opened == closed:
             rows = np.flatnonzero((grid.opened < closed) & (closed <= grid.ends))
         whole = (grid.opened[rows] >= opened) & (grid.ends[rows] <= closed)
@@ -60,7 +62,7 @@ class _Expected:
             return np.nan, rows, False
         growth, guessed = (
             float(np.prod(1 + self.returns[rows[whole]])),
-            bool(closed > grid.ends[-1]),
+            bool(closed > last),
         )
         for row in rows[~whole].tolist():
             start, end = max(opened, grid.opened[row]), min(closed, grid.ends[row])
