@@ -22,6 +22,8 @@ from portfolios.models import Benchmark, Fund, RiskFreeRate, Series, User
 from portfolios.services.observations import store_observations
 
 MIXES, PLANTED, RESAMPLES = 100, 0.02, 40
+# The frequency, the months that are drawn, and the months that they are drawn from.
+DRAWS = (Frequency.DAILY, 36, 36), (Frequency.MONTHLY, 60, 60), (Frequency.DAILY, 36, 240)
 
 
 def welch_beta(y: Floats, x: Floats) -> float:
@@ -82,21 +84,24 @@ class Trials:
         yield f"The file's own funds: {dict(Counter(one.code for one in real if one))}"
 
     def coverage(self) -> Iterator[str]:
-        """The truth is the beta of a fund's whole history, from which whole months are drawn."""
-        for frequency, months in ((Frequency.DAILY, 36), (Frequency.MONTHLY, 60)):
+        """Whole months are drawn from a stretch of a fund's history, whose beta is the truth."""
+        for frequency, months, pool in DRAWS:
             hits: dict[Errors, list[bool]] = {errors: [] for errors in Errors}
             for one in self.series.values():
                 sample = self._study(one, frequency=frequency).sample
-                truth, month = estimate(sample).beta, sample.dates.astype("datetime64[M]")
+                month = sample.dates.astype("datetime64[M]")
                 blocks = np.split(np.arange(month.size), np.flatnonzero(np.diff(month)) + 1)
                 for _ in range(RESAMPLES):
-                    drawn = self.random.integers(len(blocks), size=months)
-                    part = only(sample, np.concatenate([blocks[at] for at in drawn]))
+                    start = self.random.integers(max(len(blocks) - pool, 0) + 1)
+                    stretch = blocks[start : start + pool]
+                    truth = estimate(only(sample, np.concatenate(stretch))).beta
+                    drawn = self.random.integers(len(stretch), size=months)
+                    part = only(sample, np.concatenate([stretch[at] for at in drawn]))
                     for errors, found in hits.items():
                         low, high = estimate(part, errors).beta_ci or (0, 0)
                         found.append(truth is not None and low <= truth <= high)
             shares = ", ".join(f"{errors} {np.mean(found):.1%}" for errors, found in hits.items())
-            yield f"Beta's 95% interval covers, over {months} months of {frequency} data: {shares}"
+            yield f"Beta's 95% interval, {frequency}, {months} months out of {pool}: {shares}"
 
     def _year_ends(
         self, sample: Sample, before: int, after: int
