@@ -42,7 +42,7 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         return Security(name=option[0])
     if not (symbol or isin) and (match := _NAMED_LAST.search(text[:400])):
         # Without its ISIN, which such an event may change while the ticker stays.
-        return Security(match[1], name=match[2])
+        symbol, name, text = match[1], match[2], ""
     if match := _ISIN_AFTER_NAME.fullmatch(name):
         name, isin = match[1], isin or match[2]
     if _ISIN.fullmatch(symbol):

@@ -41,10 +41,14 @@ def match_securities(
     labels = Counter(security.label for security in securities)
     catalog = _Catalog(user, ledger, securities) if user else None
     matches = {}
+    keys: Counter[str] = Counter()
     for security in securities:
         key = security.label
         if labels[key] > 1:
             key = security.isin or security.cusip or key
+        # Answers and the plan find a match by its key, so no two may share one.
+        keys[key] += 1
+        key += f" ({keys[key]})" * (keys[key] > 1)
         currency, choice = currencies.get(security, ""), choices.get(key)
         found = catalog.best(security, currency) if catalog else None
         if choice and not choice.skip:
@@ -81,12 +85,20 @@ def _identifier(security: Security) -> str:
     return _storable(":".join(next(iter(_identifiers(security)), ())), 200)
 
 
+def _codes(security: Security) -> list[tuple[str, str]]:
+    """A CUSIP may stand in the place of a symbol, and is part of an American ISIN."""
+    codes = [(name.replace("cusip", "symbol"), text) for name, text in _identifiers(security)]
+    if security.isin[:2] in ("US", "CA"):
+        codes.append(("symbol", folded(security.isin[2:11])))
+    return codes
+
+
 def _unified(spellings: list[Security]) -> dict[Security, Security]:
     """Each spelling with all that the file says of it: a row may give the ticker alone."""
     groups: list[list[Security]] = []
     places: dict[tuple[str, str], set[int]] = defaultdict(set)
     for spelling in sorted(spellings, key=lambda one: [not getattr(one, n) for n in IDENTIFIERS]):
-        identifiers = _identifiers(spelling)
+        identifiers = _codes(spelling)
         found = places[identifiers[0]] if identifiers else set()
         if len(found) == 1:
             place = min(found)
