@@ -9,7 +9,7 @@ from portfolios.readers.statements.pricing import Habits, in_pounds, price_for, 
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.securities import is_option
 from portfolios.readers.statements.statement import Line, Pending, Security
-from portfolios.readers.statements.vocabulary import Event
+from portfolios.readers.statements.vocabulary import Event, says_lost
 
 _CORPORATE = (Type.EXCHANGE, Type.SPIN_OFF, Event.STOCK_DIVIDEND)
 
@@ -52,6 +52,13 @@ def _corporate_lines(record: Record, habits: Habits, log: Log) -> list[Line]:
         message = "units received for nothing, entered as a purchase at a price of 0."
         log.remark(record, "free_units", message)
         return [free]
+    if not receives and says_lost(record.text):
+        message = (
+            "units that were delisted or cancelled with nothing received, entered as a sale at 0. "
+            "Change it if you were paid for them or still hold them."
+        )
+        log.remark(record, "written_off", message)
+        return [_at_zero(record, Type.SELL)]
     message = (
         "one side of a merger or conversion whose other side was not found. It is entered as a "
         "transfer, so it counts as money paid in or taken out, and no cost carries over."
@@ -102,6 +109,9 @@ def transfer_line(record: Record, direction: int, log: Log) -> Line:
     if price and direction > 0 and not (record.cost_basis and record.cost_basis.value):
         message = "units moved in, whose price is taken as their cost. It may be a market value."
         log.remark(record, "cost_assumed", message)
+    if not price and is_option(record.security):
+        message = "an option, entered as a transfer. If it expired, make it a trade at 0."
+        log.remark(record, "option_transferred", message)
     kind = Type.TRANSFER_IN if direction > 0 else Type.TRANSFER_OUT
     fee = summed(record.fees + record.taxes, currency) or None
     return record.line(kind, units=units, price=price, fee=fee, currency=currency)

@@ -116,7 +116,9 @@ class RowReader:
         record.short = wording.short or bool(_OPENS.search(self.cell(row, "short")))
         record.text = " ".join([*(row.cells[at] for at in self._types), described, record.note])
         if not self.is_own_export and meaning is wording.meaning:
-            record.meaning = cause_in(record.text, meaning, has_units=_is_of_units(record))
+            record.meaning = cause_in(
+                record.text, meaning, has_units=_is_of_units(record), has_cash=bool(record.cash)
+            )
         if record.meaning is Type.SPLIT and record.ratio is None:
             record.ratio = ratio_in_words(" ".join(row.cells))
         return record, day

@@ -44,6 +44,9 @@ _TAX, _FEE = (re.sub(r"\n +", "", words) for words in (_TAX, _FEE))
 
 # Funds have such words in their names too.
 _NO_FUND = r"(?!\s(etf|fund|arbitrage|index))"
+# Units that leave for such a reason are lost, unless something is received for them.
+_LOSS = r"""delist(ed|ing), bankrupt(cy)?, insolven(cy|z), konkurs, faillissement,
+    (shares?|stock|securit(y|ies)|equity) cancel(l?ed|lation), cancel(l?ed|lation of) shares"""
 
 # The phrase that starts first in a text decides, and among those the first listed.
 _PHRASES: dict[Meaning, str] = {
@@ -78,19 +81,21 @@ _PHRASES: dict[Meaning, str] = {
     Type.SPLIT: r"""(reverse |stock |forward )?splits?, spl, spr, aktiensplit, (aandelen)?splitsing,
         frazionamento, desdobramento, desdoblamiento, division d actions""",
     Type.EXCHANGE: rf"""merge[rd]{_NO_FUND}, mrg[sc], sxch, conversion, reorg\w*, takeover,
-        (name|symbol|ticker|isin|cusip|product|(share )?class) (change|exchange),
+        (name|symbol|ticker|isin|cusip|product|(share )?class) (changed?|exchange), {_LOSS},
+        change of (name|symbol|ticker), namensanderung, ^bytt?e$, bytt?e (inn?l[ae]gg|utta[gk]),
         (exchange|switch) (in|out), (fund|share|stock|mandatory) exchange, corporate actions?,
         productwijziging, fusion, fusie, fusione, verschmelzung, umtausch, overname,
         isin (wijziging|anderung), wijziging isin, produktanderung,
         (changement|cambio) (de |d )?(produit|producto|isin)""",
     Type.TRANSFER_IN: r"""(transfer|transferred|delivery|shares?) (in|inbound), shrs in,
         add holding, einlieferung, einbuchung, umbuchung eingang, opening position, receive,
-        livraison entrante, aanlevering, inlaggning""",
+        livraison entrante, aanlevering, inlaggning, inn?l[ae]gg vp""",
     Type.TRANSFER_OUT: r"""(transfer|transferred|delivery|shares?) (out|outbound),
         shrs out, remove holding, auslieferung, ausbuchung, umbuchung ausgang, deliver,
         livraison sortante, uitlevering""",
     Type.SELL: r"""sell, sold, sale, sld, ^s$, stc, sto, redemption, redeem, matur(ity|ed),
-        disposal, vende, ^short$,
+        disposal, vende, ^short$, liquidation(?!\s(div|distr)), liquid adj, (gesamt)?tilgung,
+        endfalligkeit, aflossing,
         \w*verkauf, verkoop, vente, rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
         salg, solgt, myynti, sprzedaz""",
     Type.BUY: r"""buy, bought, purchased?, bot, ^b$, bto, ^btc$, ^item$, ^valuable$, savings plan,
@@ -98,7 +103,7 @@ _PHRASES: dict[Meaning, str] = {
         subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, souscription, compra,
         suscripcion, acquisto, sottoscrizione, kopt?, kj?øpt?, købt?, osto, kupno, zakup""",
     Type.DIVIDEND: r"""dividend\w*, c?div, distributions?, cap(ital)? gains?,
-        (payment|cash) in lieu, provento,
+        (payment|cash) in lieu, ^cil$, provento,
         in lieu of, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
         udbytte, osinko, dywidenda, rendimentos?""",
     Type.INTEREST: r"""interests?, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
@@ -125,8 +130,18 @@ _REFUND = any_of(
 )
 _VAGUE = any_of("others?, misc, miscellaneous, credit, debit, ovrigt, sonstiges, overig, autre")
 _CANCELLED = any_of(r"cancel\w*, cxl, ca$, reversal, reversed, storn\w+, annul\w+, anulad\w+")
-_OUTWARD = any_of("close, out, outbound, outgoing, sent, to, removal, ausgang, ausbuchung, uttag")
-_INWARD = any_of("open, in, inbound, received, from, eingang, einbuchung")
+_OUTWARD = any_of(
+    r"close, out, outbound, outgoing, sent, to, removal, ausgang, ausbuchung, utta[gk], delist\w+"
+)
+_INWARD = any_of("open, in, inbound, received, from, eingang, einbuchung, inn?l[ae]gg")
+_LOST = any_of(_LOSS)
+_RENAMED = any_of(
+    r"""(name|symbol|ticker|isin|cusip) changed?, change of (name|symbol|ticker), namensanderung,
+    isin (wijziging|anderung), wijziging isin, (changement|cambio) (de |d )?isin"""
+)
+# Before a date, it is part of an option's name.
+_EXPIRY_DATE = re.compile(r"expir(e|y|ation) (date )?\d")
+_FRACTION = any_of(r"cash in lieu(?!\s(of\s)?div), in lieu of fr\w*, ^cil$")
 _SHORT = any_of(
     r"""(sell|sold) short(?!\s(term|duration|maturity|dated)), short (sale|sell), ^short$, ^sto$,
     (sell|sold) to open, opening transaction, leerverkauf"""
@@ -135,7 +150,8 @@ _COVERS = any_of("to (close|cover), ^btc$, ^cover, short cover, closing transact
 # Where a type says only that units or cash moved, other words of the row may say why.
 _MOVES = (Type.TRANSFER_IN, Type.TRANSFER_OUT, Event.MOVE, Type.EXCHANGE)
 _CAUSES: dict[Meaning, tuple[Meaning, ...]] = {
-    Event.WRITE_OFF: (*_MOVES, Type.WITHDRAWAL, Type.SELL),
+    Event.WRITE_OFF: (*_MOVES, Type.WITHDRAWAL, Type.SELL, Type.DIVIDEND),
+    Event.CLOSING: (*_MOVES, Type.WITHDRAWAL),
     Type.SPIN_OFF: (*_MOVES, Event.STOCK_DIVIDEND, Type.DIVIDEND),
     Type.SPLIT: (Type.EXCHANGE,),
     Event.STOCK_DIVIDEND: (Type.EXCHANGE,),
@@ -180,12 +196,30 @@ def is_vague(wording: Wording) -> bool:
     )
 
 
-def cause_in(text: str, meaning: Meaning | None, *, has_units: bool) -> Meaning | None:
+def cause_in(
+    text: str, meaning: Meaning | None, *, has_units: bool, has_cash: bool = False
+) -> Meaning | None:
     """The meaning, made more exact by all the words of its row."""
     causes = [cause for cause, general in _CAUSES.items() if has_units and meaning in general]
+    causes = [cause for cause in causes if not (has_cash and cause is Event.CLOSING)]
     causes += [Type.RETURN_OF_CAPITAL] * (meaning is Type.DIVIDEND)
-    words = fold(text) if causes else ""
+    words = _EXPIRY_DATE.sub("", fold(text)) if causes else ""
+    if meaning is Type.DIVIDEND and _FRACTION.search(words):
+        return Type.RETURN_OF_CAPITAL
     return next((cause for cause in causes if _PATTERNS[cause].search(words)), meaning)
+
+
+def says_lost(text: str) -> bool:
+    return bool(_LOST.search(fold(text)))
+
+
+def says_renamed(text: str) -> bool:
+    return bool(_RENAMED.search(fold(text)))
+
+
+def says_fraction(text: str) -> bool:
+    """Whether cash is paid for a fraction of a unit, which is no income."""
+    return bool(_FRACTION.search(fold(text)))
 
 
 def is_void(status: str) -> bool:
