@@ -24,7 +24,7 @@ from portfolios.readers.statements.ofx import is_ofx, read_ofx
 from portfolios.readers.statements.records import Log
 from portfolios.readers.statements.report import as_json
 from portfolios.readers.statements.rows import RowReader
-from portfolios.readers.statements.statement import Line, Mappings, Security, Statement
+from portfolios.readers.statements.statement import JoinedRow, Line, Mappings, Security, Statement
 from portfolios.readers.statements.tables import Table, tables_of
 
 __all__ = ["Mappings", "Statement", "as_json", "is_statement", "read_statement"]
@@ -67,6 +67,7 @@ def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement
         lines = book(ready, log)
     log.write_notes()
     skipped += [SkippedRow(row.line, reason, row_text(row.cells)) for row, reason in log.skipped]
+    skipped += [JoinedRow(row.line, reason, row_text(row.cells)) for row, reason in log.joined]
     columns: dict[str, str] = {}
     examples: dict[str, str] = {}
     for reader in readers:

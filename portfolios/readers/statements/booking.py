@@ -66,7 +66,9 @@ def _habits(number: int, reader: RowReader, records: list[Record]) -> Habits:
     own = [record for record in records if record.table == number]
     if not reader.is_own_export:
         set_refunds_apart(own)
-    return habits_of(own, net_header)
+    headed = zip(reader.table.headers, reader.columns.roles, strict=True)
+    at_cost = any("cost" in text.lower() for text, role in headed if role in ("price", "amount"))
+    return replace(habits_of(own, net_header), at_cost=at_cost)
 
 
 def _with_ids(booked: Booked) -> list[Line]:

@@ -16,7 +16,7 @@ from portfolios.readers.statements.vocabulary import wording_of
 
 MONEY = (
     *("price", "amount", "gross", "fee", "tax", "accrued_interest"),
-    *("cost_basis", "from_amount", "to_amount"),
+    *("cost_basis", "market_value", "from_amount", "to_amount"),
 )
 _REPEATABLE = ("fee", "tax", "currency", "note")
 
@@ -79,7 +79,7 @@ def _inferred(table: Table, samples: list[list[str]]) -> list[str]:
         roles = ["short" if table.headers[at] == "Code" else role for at, role in enumerate(roles)]
     if "proceeds" in (words := [fold(header) for header in table.headers]):
         # Beside the proceeds, a value is what the units were worth, and no cash.
-        roles = ["" if word == "value" else role for word, role in zip(words, roles, strict=True)]
+        roles = ["market_value" if words[at] == "value" else role for at, role in enumerate(roles)]
     _choose_type(roles, ranks, samples)
     for role in set(roles) - {"", "type", *_REPEATABLE}:
         rivals = [at for at, own in enumerate(roles) if own == role]

@@ -31,7 +31,7 @@ def book_conversions(records: list[Record], log: Log) -> Booked:
         pairs = take_pairs(outs, ins, _TESTS) + take_neighbours(outs, ins, _may_pair)
         for out, into in pairs:
             booked[out] = _lines([out, into], _money(out), _money(into))
-            log.skip(into.row, f"It is one conversion with line {out.row.line}.")
+            log.join(into.row, f"It is one conversion with line {out.row.line}.")
         paired = {leg for pair in pairs for leg in pair}
         for record in day:
             if record not in paired:

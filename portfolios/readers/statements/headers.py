@@ -94,6 +94,7 @@ _HEADERS = {
     "status": r"(order )?status, state, statut, estado, stato",
     "cost_basis": r"""(total )?cost basis( total)?, book (cost|value), einstandswert,
         cost basis (per )?(share|unit), (average|avg) cost( basis)?, einstands(kurs|preis)""",
+    "market_value": r"market value, marktwert",
     "from_amount": r"(currency conversion )?from amount",
     "to_amount": r"(currency conversion )?to amount",
     "to_symbol": r"(to|new) (symbol|ticker)",

@@ -76,7 +76,7 @@ def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
                 opened.remove(new := same[0])
                 new.ratio, new.units = new.signed_units / -old.signed_units, None
                 gone.add(old)
-                log.skip(old.row, f"It is one split with line {new.row.line}.")
+                log.join(old.row, f"It is one split with line {new.row.line}.")
             elif renamed := [new for new in opened if _start_alike(new, old)]:
                 opened.remove(new := renamed[0])
                 old.meaning = new.meaning = Type.EXCHANGE
@@ -100,7 +100,7 @@ def settle_splits(booked: Booked, log: Log) -> None:
             elif other.ratio != line.ratio:
                 continue
             del booked[record]
-            log.skip(record.row, f"It is one split with line {first.row.line}.")
+            log.join(record.row, f"It is one split with line {first.row.line}.")
 
 
 def fund_reinvestments(booked: Booked) -> None:

@@ -35,6 +35,8 @@ class Habits:
     sales_are_negative: bool
     # No units are negative, but the amounts of some purchases are.
     side_in_amount: bool
+    # A header calls the price or the amount a cost.
+    at_cost: bool = False
 
 
 def in_pounds(money: Money) -> Money:

@@ -40,6 +40,7 @@ class Record:
     account: str = ""
     note: str = ""
     cost_basis: Money | None = None
+    market_value: Money | None = None
     from_amount: Money | None = None
     to_amount: Money | None = None
     to_security: Security | None = None
@@ -95,6 +96,7 @@ class Log:
         self.decisions = decisions
         self.unread: list[Unread] = []
         self.skipped: list[tuple[Row, str]] = []
+        self.joined: list[tuple[Row, str]] = []
         self.remarks: dict[tuple[str, str], set[int]] = {}
 
     def ask(self, row: Row, reason: str, word: str = "") -> None:
@@ -102,6 +104,9 @@ class Log:
 
     def skip(self, row: Row, reason: str) -> None:
         self.skipped.append((row, reason))
+
+    def join(self, row: Row, reason: str) -> None:
+        self.joined.append((row, reason))
 
     def remark(self, record: Record, code: str, message: str) -> None:
         """One note will name all the lines that a remark is made of."""

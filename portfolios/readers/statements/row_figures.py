@@ -60,7 +60,7 @@ class RowFigures:
             if isinstance(figure, str):
                 if role == "ratio" and (ratio := _ratio(_RATIO.fullmatch(figure))):
                     record.ratio = ratio
-                elif role not in ("exchange_rate", "cost_basis"):
+                elif role not in ("exchange_rate", "cost_basis", "market_value"):
                     raise Unclear(
                         f"“{shortened(figure)}” under “{self.table.headers[at]}” is not a number. "
                         "The row's cells may have shifted."

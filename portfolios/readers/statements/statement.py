@@ -16,7 +16,7 @@ COLUMN_ROLES = (
     *("fee", "tax", "currency", "ratio", "external_id", "note"),
     *("cusip", "description", "gross", "accrued_interest", "exchange_rate", "account", "status"),
     *("cost_basis", "from_amount", "to_amount", "to_symbol", "to_isin", "to_name", "to_units"),
-    *("cost_share", "short"),
+    *("cost_share", "short", "market_value"),
 )
 # What a type word can be mapped to, besides a Type.
 SKIP = "skip"
@@ -55,6 +55,8 @@ class Pending(Enum):
     SIDE = auto()
     # It buys back what was sold short, if anything was.
     COVER = auto()
+    # A change of name, which is no exchange if the units were bought under the new one.
+    RENAME = auto()
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,11 @@ class Line:
     pending: Pending | None = None
     # The row's words, where they may settle what is pending.
     text: str = ""
+
+
+@dataclass(frozen=True)
+class JoinedRow(SkippedRow):
+    """A row that gives no transaction of its own, since it is part of another row's."""
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,7 @@ def skip(plan: Plan, line: Line, reason: str) -> None:
 def _keep_other_side(plan: Plan, row: Row) -> bool:
     assert row.match and row.to_match
     was, spun_off = row.line, row.line.type is Type.SPIN_OFF
-    line = replace(was, amount=None, to_units=None, cost_share=None)
+    line = replace(was, price=None, amount=None, to_units=None, cost_share=None)
     if row.match.skip:
         kind, price = (Type.BUY, ZERO) if spun_off else (Type.TRANSFER_IN, None)
         rebook(plan, row, replace(line, type=kind, units=was.to_units, price=price), row.to_match)
