@@ -1,4 +1,4 @@
-"""Settling what only the holdings can tell: which side ends an option, and a spin-off's parent."""
+"""Settling what only the holdings can tell: an option's side, a spin-off's parent, a new name."""
 
 from dataclasses import replace
 from datetime import date
@@ -23,6 +23,9 @@ def settle_pending(plan: Plan, stored: list[Entry]) -> None:
     for at, row in enumerate(plan.rows):
         if row.line.pending is Pending.PARENT:
             holdings.find_parent(row)
+        elif row.line.pending is Pending.RENAME:
+            if not row.known and holdings.has_new_name(row, UNSTORED + at):
+                dropped.add(at)
         elif row.line.pending and not row.known and not holdings.close(row, UNSTORED + at):
             dropped.add(at)
     plan.rows = [row for at, row in enumerate(plan.rows) if at not in dropped]
@@ -70,6 +73,27 @@ class _Holdings:
             skip(self._plan, line, "It ends a position that the ledger does not have.")
             return False
         self._entries[number].append(row.entry(position))
+        return True
+
+    def has_new_name(self, row: Row, position: int) -> bool:
+        """Brokers list earlier purchases under today's ticker. Then the row is left out."""
+        if not (row.match and row.to_match):
+            return False
+        old, new, line = row.match, row.to_match, row.line
+        held = self._held(new.number, line.date, before=True)[0]
+        if held <= 0 or any(one.type in ledger.INCOMING for one in self._entries[old.number]):
+            return False
+        said = f"Line {line.line} renames {old.key} to {new.key}, but earlier units are listed as"
+        if held < (line.units or ZERO):
+            message = f"{said} {new.key} too. Leave those out of any opening position of {old.key}."
+            self._plan.notes.append(Note("renamed_in_part", message))
+            return False
+        self._plan.notes.append(Note("already_renamed", f"{said} {new.key}, so nothing changes."))
+        skip(self._plan, line, f"The units are held as {new.key} already.")
+        for number in (old.number, new.number):
+            self._entries[number] = [one for one in self._entries[number] if one.id != position]
+        if old.creates and not self._entries[old.number]:
+            self._plan.matches.remove(old)
         return True
 
     def find_parent(self, row: Row) -> None:
