@@ -9,7 +9,8 @@ import numpy as np
 
 from portfolios.access import can_edit
 from portfolios.domain.currencies import MINOR_UNITS, major_unit
-from portfolios.domain.ledger import TRADES, TRANSFERS
+from portfolios.domain.display import plain, units_text
+from portfolios.domain.ledger import TRADES, TRANSFERS, ZERO
 from portfolios.domain.notes import Note
 from portfolios.domain.rows import Rows
 from portfolios.models import Series, User
@@ -27,8 +28,13 @@ _MONEY_MARKET_TICKER = re.compile("[A-Z]{3}XX")
 # A coupon and a maturity, or a word that only bonds have.
 _BOND = re.compile(
     r"(?i)^(?!.*\b(pfd|pref\w*|etf|fund)\b).*?"
-    r"(\d ?%.*(\d/\d\d|20\d\d)|\bdue \d|\b(gilt|t-?bill|treasury (bill|note))\b)"
+    r"(\d ?%.*(\d/\d\d|20\d\d)|\bdue \d|\b(gilt|t-?bill|treasury (bill|note))\b"
+    # As traders write it: "T 4 1/2 02/15/34".
+    r"|^[a-z]{1,7} (\d[\d.]* (\d/\d )?)?\d\d?/\d\d?/\d{2,4}$)"
 )
+# The two characters after the issuer's six are digits for shares, and have a letter for debt.
+_DEBT_CUSIP = re.compile(r"\d{3}\w{3}([A-Z]\w|\d[A-Z])\d")
+_SHARE_TICKER = re.compile(r"[A-Z]{1,5}([.-][A-Z]{1,2})?")
 _PER_100 = Decimal("0.01")
 _VALUES = {"fixed_price": 1.0, "per_100": True}
 _MEANINGS = {
@@ -41,7 +47,7 @@ def mark_funds(user: User | None, plan: Plan, matches: dict[Security, Match]) ->
     """Before the rows are made, since a bond's mark changes how their prices are read."""
     priced: dict[int, list[Line]] = defaultdict(list)
     for line in plan.statement.lines:
-        if line.security and line.price and line.type in TRADES:
+        if line.security and line.price and line.type in (*TRADES, *TRANSFERS):
             priced[matches[line.security].number].append(line)
     sharing: dict[int, list[Match]] = defaultdict(list)
     for match in plan.matches:
@@ -50,6 +56,8 @@ def mark_funds(user: User | None, plan: Plan, matches: dict[Security, Match]) ->
     for number, own in sharing.items():
         match, lines = own[0], priced[number]
         name = _recognized(match, lines)
+        if not match.fund.per_100 and name != "fixed_price":
+            plan.notes += _bond_doubt(match, lines, marked=bool(name))
         if not name or getattr(match.fund, name):
             continue
         value = _VALUES[name]
@@ -86,7 +94,7 @@ def _is_money_market(match: Match, lines: list[Line]) -> bool:
 def _is_bond(match: Match, lines: list[Line]) -> bool:
     if not lines or any(line.scale and (line.price or 0) > DEAREST_BOND for line in lines):
         return False
-    if _BOND.search(match.security.name) and all(map(_is_in_face_value, lines)):
+    if _is_named_as_bond(match) and _are_in_face_value(match, lines):
         return True
     if any((line.price or 0) > DEAREST_BOND and line.type not in TRANSFERS for line in lines):
         return False
@@ -102,8 +110,42 @@ def _per_1(line: Line) -> float:
     return price / 100 if price > DEAREST_BOND else price
 
 
-def _is_in_face_value(line: Line) -> bool:
-    return (line.units or 0) >= 1000 and 0.4 < _per_1(line) < 1.6
+def _is_named_as_bond(match: Match) -> bool:
+    security = match.security
+    cusip = security.cusip or (security.isin[2:11] if security.isin[:2] == "US" else "")
+    return bool(_BOND.search(security.name) or _DEBT_CUSIP.fullmatch(cusip))
+
+
+def _are_in_face_value(match: Match, lines: list[Line]) -> bool:
+    dearest, most = max(map(_per_1, lines)), max(line.units or 0 for line in lines)
+    if is_quoted(lines):
+        dearest = max(float(line.price or 0) / (1 if line.scale else 100) for line in lines)
+    # Funds of bills, and notes in pieces of 25, have such names too, and a ticker like a share's.
+    if _SHARE_TICKER.fullmatch(match.security.symbol):
+        return most >= 1000 and 0.4 < dearest < 1.6
+    return most >= 100 and dearest < 1.6
+
+
+def is_quoted(lines: list[Line]) -> bool:
+    """Whether a bond's prices, where no total explains them, are per 100."""
+    return any(not line.scale and (line.price or 0) > DEAREST_BOND for line in lines)
+
+
+def _bond_doubt(match: Match, lines: list[Line], *, marked: bool) -> list[Note]:
+    unchecked = [line for line in lines if not line.scale]
+    if not unchecked or not _is_named_as_bond(match) or any(line.scale for line in lines):
+        return []
+    if marked and not is_quoted(lines):
+        return []
+    line = unchecked[0]
+    units, price = line.units or ZERO, line.price or ZERO
+    worth = units * price / (100 if marked else 1)
+    message = (
+        f"{match.key} looks like a bond, but no total shows how it is priced. {units_text(units)} "
+        f"at {plain(price)} on line {line.line} is taken to be worth {worth:,.2f}. If that is "
+        "wrong, add a column with each row's total."
+    )
+    return [Note("bond_unchecked", message)]
 
 
 def _obstacle(user: User | None, fund: Series, name: str, lines: list[Line]) -> str:

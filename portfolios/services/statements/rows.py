@@ -4,12 +4,13 @@ from dataclasses import replace
 from decimal import Decimal
 
 from portfolios.domain.display import plain
-from portfolios.domain.ledger import ZERO, Type
+from portfolios.domain.ledger import TRADES, ZERO, Type
 from portfolios.models import Transaction
 from portfolios.models.transactions import DEAREST_BOND
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.statements.exchanges import UNCHANGED, within_one_fund
 from portfolios.readers.statements.statement import Line, Security, Unread
+from portfolios.services.statements.marks import is_quoted
 from portfolios.services.statements.plan import Match, Plan, Row
 
 _COPIED = (
@@ -25,7 +26,7 @@ _NOT_FACE_VALUE = (
 def take_lines(plan: Plan, matches: dict[Security, Match]) -> None:
     """Make a row of each line. One that a ledger would refuse joins those not understood."""
     plan.unread, plan.skipped = list(plan.statement.unread), list(plan.statement.skipped)
-    for line in plan.statement.lines:
+    for line in _with_low_quotes(plan.statement.lines, matches):
         match, to_match = (matches[s] if s else None for s in (line.security, line.to_security))
         lines = [line]
         if match and to_match and match.number == to_match.number and line.units:
@@ -41,6 +42,22 @@ def take_lines(plan: Plan, matches: dict[Security, Match]) -> None:
     plan.unread.sort(key=lambda row: row.line)
     if plan.skips_unread:
         plan.skipped += [SkippedRow(row.line, row.reason, row.text) for row in plan.unread]
+
+
+def _with_low_quotes(lines: list[Line], matches: dict[Security, Match]) -> list[Line]:
+    """A ledger takes a bond's price of 2 for 200%. Among quotes per 100, it is 2%."""
+    quoted = {
+        line.security
+        for line in lines
+        if line.security and matches[line.security].fund.per_100 and is_quoted([line])
+    }
+    return [
+        replace(line, price=line.price / 100)
+        if line.security in quoted and line.type in TRADES and line.price
+        and not line.scale and line.price <= DEAREST_BOND
+        else line
+        for line in lines
+    ]
 
 
 def rebook(plan: Plan, row: Row, line: Line, match: Match, to_match: Match | None = None) -> None:

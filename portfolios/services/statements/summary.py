@@ -81,7 +81,9 @@ def _text(number: Decimal | None) -> str | None:
 
 
 def _transaction(read: Json, row: Row) -> Json:
-    """As the file has it, but with the ratio that the ledger's units give a split."""
+    """As the file has it, but with the ratio and the price that the ledger stores."""
+    if (price := row.transaction.price) and row.match and row.match.fund.per_100:
+        read["price"] = plain(price)
     if row.line.units_added:
         read.pop("ratio", None)
         if (ratio := row.transaction.ratio) and ratio != 1:
