@@ -17,6 +17,8 @@ from portfolios.services.statements.planning import plan_statement
 from portfolios.services.statements.summary import questions_of
 
 FIRST_ROWS = 8
+MOST_EVENTS = 300
+_EVENTS = (Type.EXCHANGE, Type.SPIN_OFF, Type.SPLIT, Type.RETURN_OF_CAPITAL)
 # A form takes only so many fields. What needs an answer comes first.
 MOST_CONTROLS = 300
 ROLES = {UNUSED: "Not used"} | {role: role.replace("_", " ").capitalize() for role in COLUMN_ROLES}
@@ -35,6 +37,8 @@ MATCHED = {
 WARNINGS = {"possible_duplicates", "differs_from_stored", "doubtful_match", "total_differs"}
 WARNINGS |= {"stray_date", "corporate_action", "paired_by_order", "conversion_alone"}
 WARNINGS |= {"parent_assumed", "parent_unknown", "nothing_to_close", "fund_not_marked"}
+WARNINGS |= {"written_off", "option_transferred", "cash_or_value", "bond_unchecked"}
+WARNINGS |= {"renamed_in_part", "stored_as_other_type"}
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,16 @@ class StatementPreview:
     @property
     def first_rows(self) -> list[Row]:
         return sorted(self.plan.rows, key=lambda row: row.known)[:FIRST_ROWS]
+
+    @cached_property
+    def later_events(self) -> list[Row]:
+        """The corporate actions, write-offs and expiries that the first rows do not show."""
+        rest = sorted(self.plan.rows, key=lambda row: row.known)[FIRST_ROWS:]
+        return [row for row in rest if row.line.type in _EVENTS or row.line.price == 0]
+
+    @property
+    def shown_events(self) -> list[Row]:
+        return self.later_events[:MOST_EVENTS]
 
     @cached_property
     def columns(self) -> list[Select]:

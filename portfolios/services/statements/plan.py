@@ -161,6 +161,7 @@ class Plan:
     unread: list[Unread] = field(default_factory=list)
     skips_unread: bool = False
     skipped: list[SkippedRow] = field(default_factory=list)
+    joined: list[SkippedRow] = field(default_factory=list)
     # Stored opening positions that earlier trades now account for.
     doubled: list[Transaction] = field(default_factory=list)
     removed: list[Transaction] = field(default_factory=list)

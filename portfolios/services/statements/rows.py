@@ -9,7 +9,7 @@ from portfolios.models import Transaction
 from portfolios.models.transactions import DEAREST_BOND
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.statements.exchanges import UNCHANGED, within_one_fund
-from portfolios.readers.statements.statement import Line, Security, Unread
+from portfolios.readers.statements.statement import JoinedRow, Line, Security, Unread
 from portfolios.services.statements.marks import is_quoted
 from portfolios.services.statements.plan import Match, Plan, Row
 
@@ -25,7 +25,9 @@ _NOT_FACE_VALUE = (
 
 def take_lines(plan: Plan, matches: dict[Security, Match]) -> None:
     """Make a row of each line. One that a ledger would refuse joins those not understood."""
-    plan.unread, plan.skipped = list(plan.statement.unread), list(plan.statement.skipped)
+    plan.unread = list(plan.statement.unread)
+    for other in plan.statement.skipped:
+        (plan.joined if isinstance(other, JoinedRow) else plan.skipped).append(other)
     for line in _with_low_quotes(plan.statement.lines, matches):
         match, to_match = (matches[s] if s else None for s in (line.security, line.to_security))
         lines = [line]
