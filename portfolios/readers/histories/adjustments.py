@@ -85,20 +85,36 @@ def holds_dividends(draft: Draft, rows: Rows, *, is_index: bool) -> bool:
     if not np.isnan(rows.distribution).all():
         return bool(np.array_equal(rows.adjusted_close, rows.value))
     # An index pays nothing that could be adjusted for.
-    return draft.source.traded and not is_index and _is_from_yfinance(draft, rows)
+    return not is_index and _is_from_yfinance(draft, rows)
 
 
 def _is_from_yfinance(draft: Draft, rows: Rows) -> bool:
     """It adjusts the close unless it also gives an Adj Close."""
     table = draft.table
-    headers = [fold(label) for labels in table.heading.labels for label in labels]
+    # A row of the heading that is the same for all columns is among its remarks.
+    texts = [
+        *(label for labels in table.heading.labels for label in labels),
+        *table.heading.remarks,
+    ]
+    headers = list(map(fold, texts))
     quotes = list(dict.fromkeys(header for header in headers if header in _YFINANCE_ORDER))
-    tickers = {"ticker", "price"} <= set(headers) or len(table.heading.labels[-1]) > 1
-    if quotes == _YFINANCE_ORDER or "stock splits" in headers:
+    # The rows of its heading are called "Price", "Ticker" and "Date".
+    called = set(map(fold, (*table.heading.labels[0], *table.heading.remarks[:1])))
+    levels = "ticker" in called and ("price" in called or "Date" in table.heading.titles)
+    if "close" not in quotes:
+        return levels and "adj close" in headers
+    if draft.source.traded and (quotes == _YFINANCE_ORDER or "stock splits" in headers):
         return True
-    # Others write these columns and dates too, but their closes are in cents.
-    alike = tickers or _LOCAL_MIDNIGHT.search(table.cells(table.date_column)[0])
-    return len(quotes) == 5 and bool(alike) and bool(_is_off_tick(rows.value).mean() > 0.5)
+    # Others write such columns and dates too, and a close may have been cut from beside an Adj
+    # Close. Traded closes are in cents, which adjusting undoes for all before the last ex-date.
+    odd = _is_off_tick(rows.value)
+    if max(odd.mean(), odd[:20].mean()) <= 0.5:
+        return False
+    midnight = bool(_LOCAL_MIDNIGHT.search(table.cells(table.date_column)[0]))
+    if len(quotes) == 5:
+        return levels or midnight or len(table.heading.labels[-1]) > 1
+    single_precision = np.allclose(rows.value, rows.value.astype(np.float32), rtol=1e-12, atol=0)
+    return levels or (midnight and single_precision)
 
 
 def is_split_adjusted(draft: Draft, rows: Rows, decisions: Decisions) -> bool:

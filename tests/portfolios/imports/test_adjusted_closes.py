@@ -29,6 +29,14 @@ def put(api, header, *cells, first=0, time="", **fields):
         ("Date,Close,High,Low,Open,Volume\n,^GSPC,^GSPC,^GSPC,^GSPC,^GSPC", "9,9,9,9,5", "", False),
         ("Date,Open,High,Low,Close,Volume", "9,9,9,9.1234567,5", " 00:00:00-05:00", True),
         ("Date,Open,High,Low,Close,Volume", "9,9,9,9.12,5", "", False),
+        (f"Ticker{',A' * 5}\nPrice,Open,High,Low,Close,Volume", "9,9,9,9.1234567,5", "", True),
+        ("Price,Close\nTicker,A\nDate,", "9.1234567", "", True),
+        ("Price,Close\nTicker,A\nDate,", "9.12", "", False),
+        ("Price,Adj Close\nTicker,A\nDate,", "9.1234567", "", True),
+        # 9 + 1/1024 is exact in single precision, as a feed's closes are.
+        ("Date,Close", "9.0009765625", " 00:00:00-05:00", True),
+        ("Date,Close", "9.1234567", " 00:00:00-05:00", False),
+        ("Date,Close", "9.0009765625", "", False),
     ],
 )
 def test_which_files_hold_them(api, header, cell, time, marked):
