@@ -31,6 +31,8 @@ class Values:
         both = not (out and into) or bool(out.cash and into.cash)
         given = self._of(out, line, by_amount=both or out.cash < 0) if out else ZERO
         received = self._of(into, line, by_amount=both) if into else ZERO
+        if given > cash and received and not 0.5 < given / (received + cash) < 2:
+            return None
         # The old units' last close may be stale, and what is received is what remains held.
         worth = received + cash if received and not about_equal(given, received + cash) else given
         if not units or (not received and (worth <= cash or about_equal(cash, worth))):
@@ -56,7 +58,9 @@ class Values:
         earlier = [one for one in self._bought[label] if one.date < line.date]
         units = sum((abs(one.signed_units) for one in earlier), ZERO)
         totals = [abs(in_pounds(one.total).value) for one in earlier if one.total]
-        priced = [abs(in_pounds(one.price).value * one.signed_units) for one in earlier if one.price]
+        priced = [
+            abs(in_pounds(one.price).value * one.signed_units) for one in earlier if one.price
+        ]
         return any(
             abs(sum(paid) * (line.units or ZERO) / units - worth) <= CENTS
             for paid in (totals, priced)

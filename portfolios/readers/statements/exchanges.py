@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from portfolios.domain.ledger import ZERO, Type, rounded
 from portfolios.readers.statements.exchange_values import Values, about_equal
-from portfolios.readers.statements.late_cash import cash_for, lacks_proceeds
 from portfolios.readers.statements.figures import Money
+from portfolios.readers.statements.late_cash import cash_for, lacks_proceeds
 from portfolios.readers.statements.legs import Pair, Test, by_day, take_neighbours, take_pairs
 from portfolios.readers.statements.pricing import CENTS, Habits, in_pounds, same_currency, summed
 from portfolios.readers.statements.records import Booked, Log, Record
@@ -120,15 +120,16 @@ _TESTS: list[Test] = [
     lambda out, into: about_equal(_worth(out), _worth(into)),
     lambda out, into: _start_alike(out, into, 3),
     lambda out, into: _start_alike(out, into, 1),
-    lambda out, into: out.wording.word == into.wording.word and _both_or_neither_lost(out, into),
+    lambda out, into: out.wording.word == into.wording.word and _same_fate(out, into),
     lambda out, into: -out.signed_units == into.signed_units,
-    lambda out, into: out.cash <= 0 and not _says_cash(out) and _both_or_neither_lost(out, into),
+    lambda out, into: out.cash <= 0 and not _says_cash(out) and _same_fate(out, into),
     # The only two left, unless one was plainly bought out or lost.
-    lambda out, into: (_says_cash(into) or not _says_cash(out)) and _both_or_neither_lost(out, into),
+    lambda out, into: (_says_cash(into) or not _says_cash(out)) and _same_fate(out, into),
 ]
 
 
-def _both_or_neither_lost(out: Record, into: Record) -> bool:
+def _same_fate(out: Record, into: Record) -> bool:
+    """Units that are delisted were not exchanged for those of another event."""
     return says_lost(out.text) == says_lost(into.text)
 
 
@@ -139,7 +140,7 @@ def _says_cash(leg: Record) -> bool:
 def _days_apart(out: Record, into: Record) -> bool:
     near = out.account == into.account and 0 < abs(out.date - into.date).days <= LEGS_WITHIN
     alike = out.wording.word == into.wording.word and out.cash <= 0 and not _says_cash(out)
-    alike = alike and _both_or_neither_lost(out, into)
+    alike = alike and _same_fate(out, into)
     return near and (alike or _names(out, into) or _names(into, out))
 
 
@@ -196,7 +197,9 @@ def _proceeds(out: Record, into: Record, habits: Habits) -> Decimal:
     return max(out.cash, ZERO) + min(into.cash, ZERO)
 
 
-def _exchange(out: Record, into: Record, rows: list[Record], habits: Habits, values: Values, log: Log) -> Booked:
+def _exchange(
+    out: Record, into: Record, rows: list[Record], habits: Habits, values: Values, log: Log
+) -> Booked:
     cash = _proceeds(out, into, habits)
     if cash < 0 and cash < min(into.cash / 100, -CENTS):
         # Money was added, which an exchange has no field for.

@@ -27,9 +27,13 @@ def cash_for(events: list[tuple[Record, ...]], records: list[Record]) -> dict[Re
                 places[out.account, label].append(out)
         if out.meaning is Type.EXCHANGE:
             places[out.account, out.date].append(out)
+    paired = {legs[0] for legs in events if len(legs) > 1}
     owed: dict[Record, list[Record]] = defaultdict(list)
     for row in filter(_is_cash_row, records) if places else ():
         gaps = {out: abs(out.date - row.date).days for out in places[row.account, row.label]}
+        if row.meaning is Type.RETURN_OF_CAPITAL:
+            # Cash for a fraction is never all that the units brought.
+            gaps = {out: gap for out, gap in gaps.items() if out in paired}
         least = min([CASH_WITHIN, *gaps.values()])
         found = [out for out, gap in gaps.items() if gap == least]
         if not found and row.meaning is Type.EXCHANGE:

@@ -55,8 +55,11 @@ def _with_low_quotes(lines: list[Line], matches: dict[Security, Match]) -> list[
     }
     return [
         replace(line, price=line.price / 100)
-        if line.security in quoted and line.type in TRADES and line.price
-        and not line.scale and line.price <= DEAREST_BOND
+        if line.security in quoted
+        and line.type in TRADES
+        and line.price
+        and not line.scale
+        and line.price <= DEAREST_BOND
         else line
         for line in lines
     ]

@@ -72,7 +72,9 @@ def statement_as_json(plan: Plan) -> Json:
         "notes": [asdict(note) for note in notes_of(plan)],
         "questions": questions_of(plan),
         "choices": [asdict(choice) for choice in statement.choices if choice.chosen is not None],
-        "skipped": [asdict(row) for row in sorted(plan.skipped + plan.joined, key=lambda row: row.line)],
+        "skipped": [
+            asdict(row) for row in sorted(plan.skipped + plan.joined, key=lambda row: row.line)
+        ],
     }
 
 

@@ -206,6 +206,7 @@ def test_an_export_of_every_type_reads_back(api, user, form):
         ("spin_off", a, {"to_fund": b, "to_units": 5, "cost_share": "0.125"}),
         ("spin_off", a, {"to_fund": b, "to_units": 6, "cost_share": 0}),
         ("exchange", a, {"units": 9, "to_fund": b, "to_units": 4, "amount": 8, "fee": 1}),
+        ("exchange", a, {"units": 2, "to_fund": b, "to_units": 1, "price": "6.5"}),
         ("conversion", None, {"amount": 11, "to_amount": 10, "to_currency": "EUR", "fee": 1}),
         *((kind, a, {"amount": 3}) for kind in ("return_of_capital", "refund", "dividend", "tax")),
         *((kind, None, {"amount": 3}) for kind in ("interest", "fee", "deposit", "withdrawal")),

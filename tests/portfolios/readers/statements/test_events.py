@@ -25,9 +25,9 @@ def day(*rows):
         (["MRGS,A,Alpha,100S,,", "MRGS,B,Beta,50,,"], ["exchange A units=100 to_units=50 B"]),
         # Amounts with the sign of their units are values, and those against it are cash.
         (["MERGER MER PAYOUT,A,Alpha,-10,,-900", "MERGER MER FROM,B,Beta,5,,900"],
-         ["exchange A units=10 to_units=5 B"]),
+         ["exchange A units=10 price=90 to_units=5 B"]),
         (["Conversion (outgoing),A,Alpha,-10,90,900", "Conversion (incoming),B,Beta,5,180,-900"],
-         ["exchange A units=10 to_units=5 B"]),
+         ["exchange A units=10 price=90 to_units=5 B"]),
         (["Merger,A,Alpha,-10,,120", "Merger,B,Beta,5,,"],
          ["exchange A units=10 amount=120 to_units=5 B"]),
         (["Merger,A,Alpha,-10,,", "Merger,B,Beta,5,,", "Merger,A,Alpha,,,120",
@@ -41,7 +41,8 @@ def day(*rows):
          ["exchange A1 units=10 to_units=3 A2", "exchange B1 units=20 to_units=7 B2"]),
         # 600 and 300 of 900 are 6 and 3 of the 9 units.
         (["Exchange Out,A,Alpha,-9,,-900", "Exchange In,B,Beta,2,,600", "Exchange In,C,Cee,1,,300"],
-         ["exchange A units=6 to_units=2 B", "exchange A units=3 to_units=1 C"]),
+         ["exchange A units=6 price=100 to_units=2 B",
+          "exchange A units=3 price=100 to_units=1 C"]),
         (["Merger,A,Alpha,-10,,", "Merger,B,Beta,5,,-200"],
          ["sell A units=10 price=0", "buy B units=5 price=40"]),
         (["CUSIP Change,A,Alpha,-10,,", "CUSIP Change,A,Alpha,10,,"], []),
@@ -100,7 +101,7 @@ def test_rows_that_name_their_security_last():
     assert briefs(statement)[1:] == [
         "sell SH units=3 price=5 USD short",
         "sell BUY units=2 price=8 USD",
-        "exchange OLD units=10 amount=30 to_units=5 USD NEW",
+        "exchange OLD units=10 price=18 amount=30 to_units=5 USD NEW",
     ]
 
 
