@@ -72,7 +72,9 @@ def statement_as_json(plan: Plan) -> Json:
         "notes": [asdict(note) for note in notes_of(plan)],
         "questions": questions_of(plan),
         "choices": [asdict(choice) for choice in statement.choices if choice.chosen is not None],
-        "skipped": [asdict(row) for row in plan.skipped],
+        "skipped": [
+            asdict(row) for row in sorted(plan.skipped + plan.joined, key=lambda row: row.line)
+        ],
     }
 
 
@@ -81,7 +83,9 @@ def _text(number: Decimal | None) -> str | None:
 
 
 def _transaction(read: Json, row: Row) -> Json:
-    """As the file has it, but with the ratio that the ledger's units give a split."""
+    """As the file has it, but with the ratio and the price that the ledger stores."""
+    if (price := row.transaction.price) and row.match and row.match.fund.per_100:
+        read["price"] = plain(price)
     if row.line.units_added:
         read.pop("ratio", None)
         if (ratio := row.transaction.ratio) and ratio != 1:
