@@ -7,14 +7,14 @@ import numpy as np
 
 from analytics.core.alignment import Sample
 from analytics.core.regression import is_constant
-from analytics.core.style import shared_periods
+from analytics.core.style import distinct, shared_periods
 from analytics.core.subsamples import returns_over
 from analytics.inputs.basis import is_price_only
 from analytics.inputs.simulated import is_simulated
 from analytics.inputs.study import Study
 from portfolios.domain.periods import Floats, Frequency, Mask
 from portfolios.domain.refusal import Unanswerable
-from portfolios.models import Role, Series
+from portfolios.models import Series
 
 
 class Indexes:
@@ -23,9 +23,9 @@ class Indexes:
     def __init__(self, study: Study) -> None:
         self._study, market = study, study.source.market
         chosen = study.chosen_benchmark
-        stored = [*market.indexes, *([chosen] if chosen and chosen.role == Role.FUND else [])]
+        stored = [*market.indexes, *([chosen] if chosen and not chosen.is_blend else [])]
         self._needs: dict[Series, list[Series]] = {}
-        for one in filter(self._suits, stored):
+        for one in filter(self._suits, dict.fromkeys(stored)):
             with suppress(Unanswerable):
                 needs = [one, *market.rates_for([one], study.currency)]
                 if not any(study.frequency.finer_than(Frequency(n.frequency)) for n in needs):
@@ -58,6 +58,12 @@ class Indexes:
         usable = usable[~is_constant(table[usable][:, common] + sample.risk_free[common])]
         series = list(self._needs)
         return [series[at] for at in usable], table[usable], common
+
+    @property
+    def distinct(self) -> int:
+        """How many of them the sample can tell apart."""
+        _, table, common = self.compared
+        return distinct(table[:, common])
 
     def _excess(self, index: Series, sample: Sample) -> Floats:
         study = self._study

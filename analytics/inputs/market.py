@@ -1,7 +1,5 @@
 """The stored series that one user may draw on, in whatever currency a report needs."""
 
-from functools import cached_property
-
 import numpy as np
 
 from analytics.core.alignment import RiskFree
@@ -23,11 +21,14 @@ class Market:
         self.user, self.owner = user, owner or user
         self.exchange = Exchange(self.owner)
         self.loader = loader or Loader()
+        # What a mix may be made of. It is read once, when first needed.
+        self.indexes = visible_series(user, Benchmark).unblended().filter(count__gt=0)
 
-    @cached_property
-    def indexes(self) -> list[Series]:
-        """The benchmarks that a mix may be made of."""
-        return list(visible_series(self.user, Benchmark).unblended().filter(count__gt=0))
+    def of(self, owner: User) -> "Market":
+        """The same with another owner's exchange rates, sharing all that is loaded."""
+        other = Market(self.user, owner, self.loader)
+        other.indexes = self.indexes
+        return other
 
     def rates_for(self, series: list[Series], currency: str) -> list[Series]:
         """The exchange rates that it takes to have these in that currency."""

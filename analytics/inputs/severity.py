@@ -14,8 +14,9 @@ INFO, WARNING, FLAW = "info", "warning", "flaw"
 _INFO = UNDEFINED_CODES | {
     *("converted", "simulated", "partial_period", "limited_by_holding", "survivorship"),
     *("benchmark_interpolated", "short_period", "carried_over", "quoted_per_100", "style_period"),
-    *("few_benchmarks", "indexes_left_out"),
-    *("yields", "distributions", "sale", "yardstick", "portfolio", "ledger", "rates"),
+    "few_benchmarks",
+    # What the tax report assumes.
+    *("distributions", "sale", "yardstick", "portfolio", "ledger", "rates"),
 }
 # Flaws in the data that could account for a result, each as a verdict names it.
 LEDGER_FLAWS = {

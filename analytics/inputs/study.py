@@ -162,12 +162,12 @@ def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> lis
     weights = _weights([one.pk for one in portfolios if not one.has_money])
     ledgers = Ledgers([one for one in portfolios if one.has_money])
     held = {pk: sorted(funds) for pk, funds in ledgers.funds.items()}
-    held |= {pk: list(dict.fromkeys(fund for fund, *_ in own)) for pk, own in weights.items()}
-    site, loader = SiteDefaults.current(), Loader()
+    held |= {pk: list(dict.fromkeys(fund for fund, *_ in rows)) for pk, rows in weights.items()}
+    site, own = SiteDefaults.current(), Market(user)
     owners = {user.pk: user} | User.objects.in_bulk(
         {one.owner_id for one in portfolios} - {user.pk}
     )
-    markets = {pk: Market(user, owner, loader) for pk, owner in owners.items()}
+    markets = {pk: own.of(owner) for pk, owner in owners.items()}
 
     def market_of(subject: Subject) -> Market:
         return markets[subject.owner_id if isinstance(subject, Portfolio) else user.pk]
@@ -199,8 +199,8 @@ def studies_of(user: User, subjects: Sequence[Subject], options: Options) -> lis
             risk_free = None
         studies.append(study := Study(subject, source(subject), options, benchmark, risk_free))
         with suppress(Unanswerable):
-            loader.expect(study.source.inputs)
-            loader.expect(study.inputs)
+            own.loader.expect(study.source.inputs)
+            own.loader.expect(study.inputs)
     return studies
 
 

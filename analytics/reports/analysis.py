@@ -64,9 +64,9 @@ def analysis(study: Study, *, anonymous: bool = False) -> Analysis:
 
     def compute() -> Analysis:
         report = measured(study)
-        verdict, notes = verdict_of(study, report.notes, anonymous=anonymous)
+        verdict = verdict_of(study, report.notes, anonymous=anonymous)
         change = None if verdict.code == "withheld" else change_in(study.sample)
-        return replace(report, notes=[*report.notes, *notes], verdict=verdict, change=change)
+        return replace(report, verdict=verdict, change=change)
 
     return cached(study, digest(analysis_key(study), anonymous), compute)
 

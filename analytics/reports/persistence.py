@@ -14,6 +14,7 @@ from analytics.core.persistence import (
     sign_test,
     windows,
 )
+from analytics.core.regression import Errors
 from analytics.core.subsamples import Estimate, estimate, only
 from analytics.inputs.basis import Basis, basis_of, notes_of
 from analytics.inputs.caching import cached, report_key
@@ -79,7 +80,10 @@ def _compute(study: Study) -> Persistence:
     horizons = [_horizon(years, found) for years in WINDOW_YEARS]
     needed = None
     if whole.alpha is not None and whole.alpha_se is not None:
-        periods = periods_needed(whole.alpha, whole.alpha_se, whole.n)
+        error = whole.alpha_se
+        if errors is Errors.ROBUST:  # which rest on too few terms to extrapolate a small one
+            error = max(error, estimate(sample, Errors.OLS).alpha_se or 0)
+        periods = periods_needed(whole.alpha, error, whole.n)
         needed = periods / per_year if periods else None
     record = whole.n / per_year
     return Persistence(

@@ -14,7 +14,6 @@ from analytics.core.style import (
     Mix,
     Mixer,
     alpha_beyond,
-    distinct,
     free_directions,
 )
 from analytics.core.subsamples import only
@@ -22,7 +21,7 @@ from analytics.inputs.basis import Basis, basis_of, notes_of
 from analytics.inputs.caching import cached, report_key
 from analytics.inputs.indexes import Indexes
 from analytics.inputs.study import Study
-from portfolios.domain.display import counted, listed, number, percent
+from portfolios.domain.display import counted, joined, number, percent
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats
 from portfolios.domain.refusal import Unanswerable
@@ -105,12 +104,11 @@ def in_words(weights: Sequence[StyleWeight]) -> str:
         if one.weight >= 0.005
     ]
     borrowed = any(one.weight <= -0.005 for one in weights)
-    return listed(named, len(named)) + " (partly on borrowed money)" * borrowed
+    return joined(named) + " (partly on borrowed money)" * borrowed
 
 
-def few_benchmarks(indexes: Indexes) -> list[Note]:
-    _, table, common = indexes.compared
-    if (count := distinct(table[:, common])) >= ENOUGH_INDEXES:
+def _few_benchmarks(count: int) -> list[Note]:
+    if count >= ENOUGH_INDEXES:
         return []
     message = (
         f"With only {counted(count, 'different benchmark')} to compare, a tilt to other markets "
@@ -163,7 +161,7 @@ def _compute(study: Study) -> Style:
     notes = [
         # The benchmark in use only sets the periods here.
         *(n for n in notes_of(study, study.sample) if n.code != "price_only_benchmark"),
-        *few_benchmarks(indexes),
+        *_few_benchmarks(indexes.distinct),
     ]
     if y.size < study.sample.dates.size:
         message = f"The mix is measured over the {counted(y.size, unit)} that its indexes cover."

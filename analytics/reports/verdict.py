@@ -15,8 +15,8 @@ from analytics.core.subsamples import against
 from analytics.inputs.indexes import Indexes
 from analytics.inputs.severity import FLAWS, flaws_among
 from analytics.inputs.study import Study
-from analytics.reports.style import Fitted, StyleWeight, few_benchmarks, fitted, in_words
-from portfolios.domain.display import listed, number
+from analytics.reports.style import ENOUGH_INDEXES, Fitted, StyleWeight, fitted, in_words
+from portfolios.domain.display import joined, number
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats
 
@@ -47,6 +47,7 @@ class Verdict:
     start: date | None = None
     end: date | None = None
     weights: list[StyleWeight] = field(default_factory=list)
+    few_benchmarks: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,12 +96,12 @@ def _better_mix(study: Study, indexes: Indexes) -> Fitted | None:
     return found if found.indexes not in ([], [study.benchmark]) else None
 
 
-def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> tuple[Verdict, list[Note]]:
-    """With the notes that it adds. If `anonymous`, its mix names no other private benchmark."""
+def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> Verdict:
+    """If `anonymous`, its mix names no other private benchmark."""
     if flaws := flaws_among(notes):
-        causes = listed(list(dict.fromkeys(FLAWS[note.code] for note in flaws)))
+        causes = joined(list(dict.fromkeys(FLAWS[note.code] for note in flaws)))
         message = f"There is no verdict yet, because {causes}. That could account for the result."
-        return Verdict("withheld", LABELS["withheld"], message), []
+        return Verdict("withheld", LABELS["withheld"], message)
 
     sample, indexes = study.sample, Indexes(study)
     y, x = sample.fund_excess, sample.benchmark_excess[None]
@@ -121,10 +122,10 @@ def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> tuple[Ver
         yardstick = f"a mix of {in_words(weights)}"
 
     code, message = _judge(alpha, apparent, yardstick, study.benchmark.name, bool(found))
-    few = few_benchmarks(indexes)
+    few = indexes.distinct < ENOUGH_INDEXES
     start, end = sample.dates[[0, -1]].tolist()
-    message += f" {FEW_BENCHMARKS}" * bool(few)
-    return Verdict(code, LABELS[code], message, alpha.value, alpha.ci, start, end, weights), few
+    message += f" {FEW_BENCHMARKS}" * few
+    return Verdict(code, LABELS[code], message, alpha.value, alpha.ci, start, end, weights, few)
 
 
 def _judge(

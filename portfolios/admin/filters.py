@@ -52,3 +52,11 @@ class FreshnessFilter(ConditionFilter):
             "current": ("Up to date", ~behind & Q(count__gt=0)),
             "none": ("No rows yet", Q(count=0)),
         }
+
+
+class CategoryFilter(admin.AllValuesFieldListFilter):
+    """Without the blank category, whose link would have no text."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.lookup_choices = self.lookup_choices.exclude(category="")

@@ -16,7 +16,7 @@ from portfolios.access import administered_series, can_edit, signed_in
 from portfolios.admin.assets import AssetsPage
 from portfolios.admin.blends import EditsBlends
 from portfolios.admin.feeds import SourceFilter, StarterCatalogPage
-from portfolios.admin.filters import FreshnessFilter, GapsFilter, SharingFilter
+from portfolios.admin.filters import CategoryFilter, FreshnessFilter, GapsFilter, SharingFilter
 from portfolios.admin.month import MonthPage
 from portfolios.admin.row_table import row_table
 from portfolios.admin.rows import ROWS_PREVIEWED, RowPages
@@ -164,7 +164,7 @@ class SeriesAdmin(RowPages):
 @admin.register(Fund)
 class FundAdmin(SeriesAdmin, MonthPage, AssetsPage):
     list_display = ("name", "symbol", "category", "currency", "fee", *DATA_COLUMNS)
-    list_filter = (*DATA_FILTERS[:3], "category", *DATA_FILTERS[3:])
+    list_filter = (*DATA_FILTERS[:3], ("category", CategoryFilter), *DATA_FILTERS[3:])
     fields = (
         "name",
         ("symbol", "isin"),

@@ -38,3 +38,8 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Sequence[str], most: int = 3) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def joined(words: Sequence[str]) -> str:
+    """All of them, as in a sentence: `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -21,8 +21,8 @@ from tests.access.visiting import (
 )
 from tests.access.world import SECRET, lent_world
 
-# A guest's own copy of proposed weights changes nothing of the owner's.
-COPIES = {"portfolio-what-if", "api-portfolio-what-if"}
+# A guest's own copy of proposed weights, or of a style, changes nothing of the owner's.
+COPIES = {"portfolio-style", "portfolio-what-if", "api-portfolio-what-if"}
 # They differ from one request to the next, whatever is stored.
 PASSING = re.compile(rb'csrfmiddlewaretoken" value="\w+|\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+')
 

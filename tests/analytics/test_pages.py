@@ -14,10 +14,13 @@ from tests.factories import make_portfolio, make_series, random_returns
 def test_the_page_shows_what_the_api_gives(api, pages, portfolio):
     report = api.get(f"/api/v1/portfolios/{portfolio.pk}/analysis/?period=5y").json()
     text = pages.get(f"/portfolios/{portfolio.pk}/?period=5y").text
-    assert report["assessment"]["summary"] in text
+    assert report["verdict"]["message"] in text
     assert percent(report["alpha"], 2, signed=True) in text
     assert "60 monthly returns in USD, Jan 2016 to Dec 2020" in text
-    assert f"/api/v1/portfolios/{portfolio.pk}/history/?period=5y&amp;format=csv" in text
+    assert (
+        f"/api/v1/portfolios/{portfolio.pk}/history/?period=5y&amp;errors=robust&amp;format=csv"
+        in text
+    )
 
 
 def test_the_bar_takes_names_and_percentages_and_keeps_ids(pages, fund, index):
@@ -41,7 +44,7 @@ def test_a_bad_option_shows_its_error_and_no_figures(pages, fund, query):
 def test_a_constant_benchmark_still_gives_a_page(pages, user, fund):
     flat = make_series(user, "Flat", [0.01] * 72)
     assert (
-        "alpha and beta are undefined" in pages.get(f"/funds/{fund.pk}/?benchmark={flat.pk}").text
+        "Beta and alpha are undefined" in pages.get(f"/funds/{fund.pk}/?benchmark={flat.pk}").text
     )
 
 

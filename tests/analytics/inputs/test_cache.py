@@ -136,7 +136,8 @@ def test_a_second_request_does_not_compute(api, pages, portfolio):
         assert (
             api.get(f"/api/v1/portfolios/{portfolio.pk}/history/?window=36").json() == first[0][1]
         )
-    assert StoredHistory.objects.get().points == 37
+    # The API's, and the page's with robust errors.
+    assert [one.points for one in StoredHistory.objects.all()] == [37, 37]
 
 
 def test_an_unchanged_report_is_a_304(api, portfolio):

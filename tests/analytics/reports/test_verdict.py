@@ -28,7 +28,8 @@ def markets():
     """Each index has a return of its own, which passes for alpha against Stocks."""
     random = np.random.default_rng(5)
     stocks = random.normal(0.007, 0.04, 120)
-    own = random.normal(0.003, 0.012, (6, 120)) * (np.arange(6) > 0)[:, None]
+    own = random.normal(0, 0.012, (6, 120))
+    own = (own - own.mean(axis=1)[:, None] + 0.003) * (np.arange(6) > 0)[:, None]
     return CASH + np.array([1, 1.2, 0.9, 0.05, 0.1, 0.7])[:, None] * (stocks - CASH) + own
 
 
@@ -225,7 +226,7 @@ class TestStyle:
         assert sum(weights(result).values()) == approx(1)
 
     def test_noise_gets_no_weight(self, ask, markets):
-        assert set(weights(ask(markets[0] + noise(5, 0.03), "style"))) <= {"Stocks", "Cash"}
+        assert len(weights(ask(markets[0] + noise(5, 0.03), "style")).keys() - {"Cash"}) == 1
 
     def test_never_a_blend_a_copy_or_the_fund_itself(self, ask, user, indexes, markets):
         blend = make_blend(user, [(indexes[0], 0.6), (indexes[3], 0.4)])

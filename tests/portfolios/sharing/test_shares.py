@@ -138,7 +138,10 @@ def test_an_editor_cannot_fall_back_on_a_private_default(user, api, guest_api, g
 
 
 def test_an_editor_creates_no_fund_and_imports_no_statement(guest_api, guest_pages, lent):
-    count = Series.objects.count()
+    def counts():
+        return [model.objects.count() for model in (Series, Portfolio, Transaction)]
+
+    before = counts()
     entry = {"date": "2016-01-29", "type": "buy", "fund": "NEW", "units": 1, "price": 9}
     page = guest_pages.post(
         f"/portfolios/{lent.ledger}/transactions/", entry | {"create_fund": "NEW"}
@@ -149,8 +152,4 @@ def test_an_editor_creates_no_fund_and_imports_no_statement(guest_api, guest_pag
         "/api/v1/imports/", {"text": text, "portfolio": lent.ledger}, "multipart"
     )
     assert (reply.status_code, list(reply.data)) == (400, ["portfolio"])
-    assert (Series.objects.count(), Portfolio.objects.count(), Transaction.objects.count()) == (
-        count,
-        2,
-        1,
-    )
+    assert counts() == before

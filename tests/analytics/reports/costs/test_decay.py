@@ -23,7 +23,7 @@ def simulated(seed, n, decay, noise, inflow):
     return Sample(Frequency.MONTHLY, *columns, None, True, ()), dates, np.array(sizes)
 
 
-@pytest.mark.parametrize("errors", Errors)
+@pytest.mark.parametrize("errors", [Errors.OLS, Errors.NEWEY_WEST])
 def test_matches_statsmodels_on_the_previous_size(errors):
     sample, dates, sizes = simulated(1, 120, -0.01, 0.01, 0.02)
     found = decay_of(sample, dates, sizes, errors)

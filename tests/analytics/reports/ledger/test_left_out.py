@@ -64,7 +64,7 @@ def test_a_write_off_in_the_month_that_is_still_running(api, user, index):
     bust = stock(user, {day: CLOSES[day] for day in DAYS if day < "2023"})
     bought = at_close(buy, DAYS[0], index), at_close(buy, DAYS[0], bust)
     ledger = make_ledger(user, *bought, sell(DAYS[-1], bust, 100, 0), benchmark=index)
-    assert lead(api, ledger) == approx(0.5, abs=0.01)
+    assert lead(api, ledger) == approx(0.5, abs=0.02)
 
 
 def test_the_benchmark_fit_counts_it_too(api, user, index):

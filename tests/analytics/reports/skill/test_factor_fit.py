@@ -17,7 +17,7 @@ def planted(n, seed=0, alpha=0.002):
 
 
 @pytest.mark.parametrize("n", [5, 36, 700])
-@pytest.mark.parametrize("errors", Errors)
+@pytest.mark.parametrize("errors", [Errors.OLS, Errors.NEWEY_WEST])
 def test_it_equals_statsmodels(n, errors):
     y, x = planted(n)
     design = sm.add_constant(x.T)

@@ -31,7 +31,7 @@ def test_funds_allocations_and_ledgers(report, api, pages, user, outsider, fund,
     Series.objects.update(name="<b>x</b></script>")
     for path in (f"funds/{fund.pk}", f"portfolios/{portfolio.pk}", f"portfolios/{ledger.pk}"):
         address = f"/api/v1/{path}/{report.name}/"
-        reply, page = api.get(address), pages.get(f"/{path}/{TABS[report.name]}/")
+        reply, page = api.get(address), pages.get(f"/{path}/{TABS[report.name]}/?errors=ols")
         assert reply.json()["n"] >= 71
         assert page.context["report"].summary == reply.json()["summary"]
         assert "<b>x" not in page.text
