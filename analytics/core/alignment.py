@@ -8,7 +8,7 @@ import numpy as np
 
 from analytics.core.tracks import Parts, Track, common_dates, on_dates
 from portfolios.domain.display import counted, percent
-from portfolios.domain.notes import Note
+from portfolios.domain.notes import Note, SeriesNote
 from portfolios.domain.periods import (
     Days,
     Floats,
@@ -23,6 +23,8 @@ from portfolios.domain.refusal import Unanswerable
 FEWEST_OBSERVATIONS = 3
 SHORT_YEARS = 3
 STALE_YIELD_DAYS = 45
+# Rates can move far in a year. Yields older than that may serve for this share of a sample.
+OUTDATED_YIELD_DAYS, MOST_OUTDATED = 366, 0.1
 # Just inside what a 2-for-1 split, or its reverse, looks like when nobody recorded it.
 EXTREME_RISE, EXTREME_FALL = 0.9, -0.45
 
@@ -227,10 +229,12 @@ class Aligned:
                 "beta are rough, and yearly figures are extrapolated from little.",
             )
         if (stale := rows[self.yield_age[rows] > STALE_YIELD_DAYS]).size:
-            yield Note(
+            outdated = np.mean(self.yield_age[rows] > OUTDATED_YIELD_DAYS)
+            yield SeriesNote(
                 "stale_risk_free",
                 f"For {counted(stale.size, unit)}, the first ending {self.ends[stale[0]]}, the "
                 f"last yield of {self.names[-1]} was more than {STALE_YIELD_DAYS} days old.",
+                minor=bool(outdated <= MOST_OUTDATED),
             )
         if self.frequency is Frequency.DAILY:
             yield from self._thin_calendar(rows)

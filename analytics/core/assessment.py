@@ -30,6 +30,9 @@ EVIDENCE = {
     "inconclusive": "luck could explain that",
 }
 
+# A smaller yearly alpha is no news, however certain.
+LEAST_ALPHA = 0.005
+
 
 @dataclass(frozen=True)
 class Assessment:

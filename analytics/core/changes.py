@@ -47,15 +47,21 @@ def beta_drift(sample: Sample, target: float) -> Estimate | None:
     return beta if abs(miss) >= BETA_TOLERANCE and still_off and beyond_noise else None
 
 
-def beta_shift(sample: Sample) -> Change | None:
+def beta_steps(sample: Sample) -> list[Change]:
     """The latest window against the one before it: a short one first, for a sudden shift."""
     count, window = sample.dates.size, window_length(sample)
-    for length in (SHORTEST, window):
-        if count - length >= SHORTEST:
-            before, now = _beta(sample, count - length, window), _beta(sample, count, length)
-            matters = abs(now.value - before.value) >= BETA_TOLERANCE
-            if matters and _differ(before, now, SHIFT_LEVEL):
-                return before, now
+    return [
+        (_beta(sample, count - length, window), _beta(sample, count, length))
+        for length in (SHORTEST, window)
+        if count - length >= SHORTEST
+    ]
+
+
+def beta_shift(sample: Sample) -> Change | None:
+    """The first step that matters and is beyond noise."""
+    for before, now in beta_steps(sample):
+        if abs(now.value - before.value) >= BETA_TOLERANCE and _differ(before, now, SHIFT_LEVEL):
+            return before, now
     return None
 
 

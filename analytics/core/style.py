@@ -89,6 +89,14 @@ class Mixer:
             mix = better
 
 
+def needs_leverage(y: Floats, x: Floats, mix: Mix) -> bool:
+    """Whether borrowing a tenth or more, or selling short, would fit clearly better than `mix`."""
+    mixer = Mixer(y, x)
+    levered, short = mixer.best(borrowing=True), Mixer(-y, x).best(borrowing=True)
+    costs = [short.cost, *([levered.cost] if levered.cash < -0.1 else [])]
+    return bool(min(costs) + mixer.penalty < mix.cost)
+
+
 def shared_periods(covered: Mask) -> tuple[Mask, Ints]:
     """The periods on which indexes are compared, and the indexes that have them all."""
     common = np.ones(covered.shape[1], bool)

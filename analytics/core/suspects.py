@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from analytics.core.alignment import Sample
 from analytics.core.regression import NOISE
-from portfolios.domain.periods import Floats, Ints, Mask
+from portfolios.domain.periods import Floats, Mask
 
 # Moves are in logarithms, so that a rise and the fall that undoes it have one size.
 SPLITS = np.log([2, 3, 4, 5])
@@ -17,10 +16,6 @@ FAR_OUT, FAR_OUT_IF_HUGE = 6, 4
 AROUND = np.array([*range(-7, -1), *range(2, 8)])
 MARKET_AT_MOST = 0.25
 MEDIAN_TO_DEVIATION = 1.4826
-
-
-def suspect_periods(sample: Sample) -> Ints:
-    return np.flatnonzero(suspect_returns(sample.fund[None], sample.benchmark)[0])
 
 
 def suspect_returns(funds: Floats, benchmark: Floats) -> Mask:

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
 from analytics.core.alignment import Sample
-from analytics.core.suspects import suspect_periods
 from analytics.inputs.study import Study
+from analytics.inputs.suspects import suspect_notes
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.display import listed, percent
 from portfolios.domain.notes import MINOR_SHARE, Note, SeriesNote
@@ -107,34 +105,19 @@ def _input_notes(study: Study, sample: Sample) -> Iterator[Note]:
             benchmark.pk,
             alike,
         )
-    # A ledger has its dividends as transactions, whatever the prices leave out.
-    if not study.source.has_own_income and (bare := [one for one in members if one.price_only]):
+    if bare := study.source.without_dividends:
         message = f"Any dividends of {_names(bare)} are left out, which understates alpha."
         weights = sample.parts.weights.mean(axis=0) if sample.parts else [1]
         share = sum(w for one, w in zip(members, weights, strict=False) if one.price_only)
         yield SeriesNote("price_only_fund", message, bare[0].pk, bool(alike or share < MINOR_SHARE))
-    if benchmark and not study.source.has_own_income and (odd := suspect_periods(sample)).size:
-        yield _suspect_note(study, sample, int(odd[0]))
+    if benchmark:
+        yield from suspect_notes(study, sample)
     priced = [*members, *filter(None, [benchmark])]
     if foreign := [one for one in priced if major_unit(one.currency) != study.currency]:
         message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."
         yield Note("converted", message)
     if any(one.simulated for one in study.inputs):
         yield SIMULATED
-
-
-def _suspect_note(study: Study, sample: Sample, at: int) -> Note:
-    """It names whichever side moved further."""
-    own, market = sample.fund[at], sample.benchmark[at]
-    culprit = study.members[abs(sample.parts.earned[at]).argmax() if sample.parts else 0]
-    whose = "Its return"
-    if abs(np.log(max(1 + market, 1e-9))) > abs(np.log(max(1 + own, 1e-9))):
-        culprit, own, whose = study.benchmark, market, "The benchmark’s return"
-    message = (
-        f"{whose} of {percent(own, 0, signed=True)} in the {sample.frequency.unit} to "
-        f"{sample.dates[at]} looks like a missing split or a wrong price."
-    )
-    return SeriesNote("suspect_return", message, culprit.pk)
 
 
 def _benchmark_notes(members: list[Series], benchmark: Series) -> Iterator[Note]:

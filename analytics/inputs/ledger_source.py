@@ -12,8 +12,9 @@ from django.utils import timezone
 from analytics.core.ledger.book import Book
 from analytics.core.ledger.doubts import doubts_about
 from analytics.core.ledger.growth import DailyGrowth, daily_growth
-from analytics.core.ledger.terms import Account, Security
+from analytics.core.ledger.terms import PAYOUTS, Account, Security
 from analytics.core.ledger.track import ledger_track
+from analytics.core.ledger.unearned import YEAR
 from analytics.core.tracks import Track
 from analytics.inputs.market import Market
 from analytics.inputs.sources import Source
@@ -89,6 +90,14 @@ class LedgerSource(Source):
     @property
     def state(self) -> object:
         return [one.revision for one in self.members], [one.revision for one in self.accounts]
+
+    @property
+    def without_dividends(self) -> list[Series]:
+        """Its dividends are transactions, whatever prices leave out, unless a year brought none."""
+        bare = super().without_dividends
+        if not bare or self.book.days.size <= YEAR:
+            return []
+        return [] if any(one.type in PAYOUTS for one in self.book.payments) else bare
 
     def track(self, frequency: Frequency, through: np.datetime64) -> Track:
         track = ledger_track(self.portfolio.name, self.book, self.growth, frequency, through)

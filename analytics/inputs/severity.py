@@ -31,6 +31,7 @@ LEDGER_FLAWS = {
 }
 FLAWS = LEDGER_FLAWS | {
     "no_risk_free": "no risk-free rate is chosen",
+    "stale_risk_free": "the risk-free rate is out of date",
     "risk_free_currency": "the risk-free rate is in another currency",
     "price_only_fund": "its dividends are left out",
     "price_only_benchmark": "the benchmark’s dividends are left out",

@@ -45,6 +45,10 @@ class Source:
     def held_now(self) -> set[int]:
         return {one.pk for one in self.members}
 
+    @property
+    def without_dividends(self) -> list[Series]:
+        return [one for one in self.members if one.price_only]
+
     def track(self, frequency: Frequency, through: np.datetime64) -> Track:
         return self.market.track(self.members[0], self.currency, frequency, through)
 

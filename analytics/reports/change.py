@@ -7,10 +7,13 @@ from analytics.core.alignment import Sample
 from portfolios.domain.display import counted, number, percent
 from portfolios.domain.periods import months_after
 
+# A step in beta this large is no sign of steadiness, even if noise could explain it.
+LARGE_STEP = 0.3
+
 
 @dataclass(frozen=True)
 class Change:
-    """`code` is `beta_shift`, `alpha_sign`, `steady` or `too_short`."""
+    """`code` is `beta_shift`, `alpha_sign`, `unclear`, `steady` or `too_short`."""
 
     code: str
     message: str
@@ -22,11 +25,7 @@ def change_in(sample: Sample) -> Change:
         needed = counted(2 * changes.SHORTEST, unit)
         return Change("too_short", f"It is too early to say: that takes {needed}.")
     if shift := changes.beta_shift(sample):
-        before, now = shift
-        found["beta_shift"] = (
-            f"Its beta was {number(now.value)} over the last {counted(now.n, unit)}, against "
-            f"{number(before.value)} before."
-        )
+        found["beta_shift"] = f"Its {_step(*shift, unit)}."
     flip = changes.alpha_flip(sample, months_after(sample.dates[-1].item(), -12))
     if flip and changes.flip_is_real(sample, *flip):
         then, lately = (percent(one.value, signed=True) for one in flip)
@@ -35,5 +34,16 @@ def change_in(sample: Sample) -> Change:
             f"to {lately}."
         )
     if not found:
-        return Change("steady", "Not lately: its beta and alpha move no more than noise explains.")
+        before, now = changes.beta_steps(sample)[-1]
+        if abs(now.value - before.value) >= LARGE_STEP:
+            step = _step(before, now, unit)
+            return Change("unclear", f"Perhaps: its {step}, but noise could explain that.")
+        return Change("steady", "Not clearly: noise could explain how its beta and alpha moved.")
     return Change(next(iter(found)), f"Yes, by more than noise. {' '.join(found.values())}")
+
+
+def _step(before: changes.Estimate, now: changes.Estimate, unit: str) -> str:
+    return (
+        f"beta was {number(now.value)} over the last {counted(now.n, unit)}, against "
+        f"{number(before.value)} before"
+    )

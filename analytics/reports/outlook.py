@@ -84,8 +84,16 @@ def _compute(study: Study) -> Outlook:
         f"Expect a beta of {number(forecast.beta)} next year, probably between "
         f"{number(forecast.low)} and {number(forecast.high)}."
     )
+    if with_lags is not None:
+        summary = (
+            f"Expect a beta of about {number(with_lags)} next year, though its lagging prices will "
+            f"make it look like {number(forecast.beta)} from {sample.frequency.unit} to "
+            f"{sample.frequency.unit}."
+        )
     if alpha is not None:
-        summary += f" Expect an alpha of {percent(alpha, signed=True)}, as past alpha seldom lasts."
+        summary += (
+            f" Leaving out what may be luck, expect an alpha of {percent(alpha, signed=True)}."
+        )
     return Outlook(
         basis=basis_of(fine, sample),
         summary=summary,

@@ -15,6 +15,7 @@ from analytics.core.style import (
     Mixer,
     alpha_beyond,
     free_directions,
+    needs_leverage,
 )
 from analytics.core.subsamples import only
 from analytics.inputs.basis import Basis, basis_of, notes_of
@@ -33,6 +34,11 @@ WINDOW_YEARS, MOST_WINDOWS = 3, 80
 # From the first window to the last, this much of the weight must move to be worth a word.
 NOTABLE_DRIFT = 0.2
 CASH = "Cash"
+BEYOND_A_MIX = Note(
+    "beyond_a_mix",
+    "It moves more than these indexes do, or against them, which a mix cannot match. This alpha "
+    "includes the result of that risk, and does not measure skill. The overview allows for it.",
+)
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,10 @@ class Fitted:
     mix: Mix
 
     @property
+    def misses(self) -> Floats:
+        return self.sample.fund_excess - self.mix.weights @ self.x
+
+    @property
     def weights(self) -> list[StyleWeight]:
         pairs = zip(self.indexes, self.mix.weights.tolist(), strict=True)
         found = [StyleWeight(one.pk, one.name, weight) for one, weight in pairs]
@@ -85,15 +95,15 @@ class Fitted:
         return found + [StyleWeight(None, CASH, self.mix.cash)] * (abs(self.mix.cash) > 1e-6)
 
 
-def fitted(study: Study, indexes: Indexes, chosen: Mix, *, borrowing: bool = False) -> Fitted:
+def fitted(
+    study: Study, indexes: Indexes, places: Sequence[int], *, borrowing: bool = False
+) -> Fitted:
     series, table, _ = indexes.compared
-    x = table[list(chosen.places)]
+    x = table[list(places)]
     covered = np.asarray(~np.isnan(x).any(axis=0))
     sample, x = only(study.sample, covered), x[:, covered]
     mix = Mixer(sample.fund_excess, x).weigh(range(len(x)), borrowing=borrowing)
-    return Fitted(
-        sample, [series[chosen.places[at]] for at in mix.places], x[list(mix.places)], mix
-    )
+    return Fitted(sample, [series[places[at]] for at in mix.places], x[list(mix.places)], mix)
 
 
 def in_words(weights: Sequence[StyleWeight]) -> str:
@@ -146,15 +156,15 @@ def _compute(study: Study) -> Style:
     if common.sum() < PERIODS_AN_INDEX:
         detail = f"It takes {counted(PERIODS_AN_INDEX, unit)} to find a mix."
         raise Unanswerable("too_few_observations", detail)
-    chosen = Mixer(study.sample.fund_excess[common], table[:, common]).best()
-    found = fitted(study, indexes, chosen)
+    compared = study.sample.fund_excess[common], table[:, common]
+    found = fitted(study, indexes, (chosen := Mixer(*compared).best()).places)
     sample, y, m = found.sample, found.sample.fund_excess, study.frequency.per_year
     alpha, error, freedom = alpha_beyond(
         *free_directions(y, found.x, found.mix), study.options.errors
     )
     estimate, spread = np.array(alpha * m), np.array(error * m)
     ci = defined_interval(interval(estimate, spread, freedom))
-    fit = None if is_constant(y) else float(1 - (y - found.mix.weights @ found.x).var() / y.var())
+    fit = None if is_constant(y) else float(1 - found.misses.var() / y.var())
 
     window = max(min(WINDOW_YEARS * m, y.size // 2), PERIODS_AN_INDEX * max(len(found.x), 2))
     drift = list(_drift(found, window))
@@ -163,6 +173,8 @@ def _compute(study: Study) -> Style:
         *(n for n in notes_of(study, study.sample) if n.code != "price_only_benchmark"),
         *_few_benchmarks(indexes.distinct),
     ]
+    if needs_leverage(*compared, chosen):
+        notes.append(BEYOND_A_MIX)
     if y.size < study.sample.dates.size:
         message = f"The mix is measured over the {counted(y.size, unit)} that its indexes cover."
         notes.append(Note("style_period", message))
@@ -204,6 +216,8 @@ def _drift(found: Fitted, window: int) -> Iterator[StylePoint]:
 
 
 def _drift_summary(drift: list[StylePoint], each: int) -> str:
+    if each == 1:
+        return "There is no mix whose drift could be shown."
     if len(drift) <= each:
         return "The sample is too short to show a drift."
     pairs = sorted(

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from analytics.core.alignment import Sample
-from analytics.core.assessment import weigh_evidence
+from analytics.core.assessment import LEAST_ALPHA, weigh_evidence
 from analytics.core.figures import Interval
 from analytics.core.lags import lagged_beta, with_shifts
 from analytics.core.regression import Errors, fit, interval
@@ -18,10 +18,10 @@ from analytics.inputs.study import Study
 from analytics.reports.style import ENOUGH_INDEXES, Fitted, StyleWeight, fitted, in_words
 from portfolios.domain.display import joined, number
 from portfolios.domain.notes import Note
-from portfolios.domain.periods import Floats
+from portfolios.domain.periods import Floats, Ints, Mask
 
-# A smaller yearly alpha is no news, however certain.
-LEAST_ALPHA = 0.005
+# With fewer, the sample cannot tell even three indexes apart, nor so a tilt from skill.
+FEWEST_PERIODS = 3 * PERIODS_AN_INDEX
 LABELS = {
     "above": "Above its yardstick",
     "below": "Below its yardstick",
@@ -73,27 +73,50 @@ def _alpha(sample: Sample, y: Floats, x: Floats, errors: Errors = Errors.ROBUST)
 
 
 def _allowing_for_lags(sample: Sample, y: Floats, x: Floats) -> _Alpha:
-    """Where prices lag, the risk that shows up late must be paid for too."""
+    """Where prices lag, the risk that shows up late must be paid for too.
+
+    A lag that is too slight to prove can still pass for alpha, so a clear one must survive it.
+    """
+
+    def with_lags(shifts: tuple[int, ...]) -> _Alpha:
+        late = with_shifts(sample.benchmark_excess, sample, shifts)[1:]
+        return _alpha(sample, y, np.vstack([x, late]))
+
     lagged = lagged_beta(sample)
-    late = with_shifts(sample.benchmark_excess, sample, lagged.shifts if lagged else ())[1:]
-    return _alpha(sample, y, np.vstack([x, late]))
+    alpha = with_lags(lagged.shifts if lagged else ())
+    if lagged and not lagged.shifts and alpha.is_clear and not (other := with_lags((1,))).is_clear:
+        return other
+    return alpha
 
 
-def _better_mix(study: Study, indexes: Indexes) -> Fitted | None:
-    """One that fits better than the benchmark does with any beta. It too may be levered."""
-    series, table, common = indexes.compared
-    y, own = study.sample.fund_excess[common], study.sample.benchmark_excess[common]
-    if not series or y.size < PERIODS_AN_INDEX:
+def _best_of(study: Study, indexes: Indexes, places: Ints, periods: Mask) -> Fitted | None:
+    """A mix that fits better than the benchmark does with any beta. It too may be levered."""
+    y, own = study.sample.fund_excess[periods], study.sample.benchmark_excess[periods]
+    if not places.size or y.size < PERIODS_AN_INDEX:
         return None
-    mixer = Mixer(y, table[:, common])
+    mixer = Mixer(y, indexes.compared[1][places][:, periods])
     mix, borrowing = mixer.best(), False
     if not mix.cash and (levered := mixer.best(borrowing=True)).cost + mixer.penalty < mix.cost:
         mix, borrowing = levered, True
     benchmark = mixer.cost_of_one(float(np.nan_to_num(fit(y, own).r_squared)))
     if not mix.places or benchmark <= mix.cost:
         return None
-    found = fitted(study, indexes, mix, borrowing=borrowing)
+    found = fitted(study, indexes, places[list(mix.places)].tolist(), borrowing=borrowing)
     return found if found.indexes not in ([], [study.benchmark]) else None
+
+
+def _better_mix(study: Study, indexes: Indexes) -> Fitted | None:
+    """One that lacks some periods must make up for them, by measuring alpha more precisely."""
+    sample, (_, table, common) = study.sample, indexes.compared
+    found = _best_of(study, indexes, np.arange(len(table)), common)
+    if not found or found.sample.dates.size == sample.dates.size:
+        return found
+    complete = np.flatnonzero(~np.isnan(table).any(axis=1))
+    whole = _best_of(study, indexes, complete, np.ones_like(common))
+    y, x = sample.fund_excess, sample.benchmark_excess
+    misses = whole.misses if whole else y - np.nan_to_num(fit(y, x).slope) * x
+    shared = misses[np.isin(sample.dates, found.sample.dates)]
+    return found if found.misses.var() / shared.size < shared.var() / y.size else whole
 
 
 def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> Verdict:
@@ -103,15 +126,15 @@ def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> Verdict:
         message = f"There is no verdict yet, because {causes}. That could account for the result."
         return Verdict("withheld", LABELS["withheld"], message)
 
-    sample, indexes = study.sample, Indexes(study)
-    y, x = sample.fund_excess, sample.benchmark_excess[None]
-    alpha, weights, yardstick = _allowing_for_lags(sample, y, x), [], study.benchmark.name
-    apparent = None
-    if found := _better_mix(study, indexes):
+    indexes = Indexes(study)
+    found = _better_mix(study, indexes)
+    sample = found.sample if found else study.sample
+    y, x, weights, apparent = sample.fund_excess, sample.benchmark_excess[None], [], None
+    if found:
         plain = [_alpha(sample, y, x, errors) for errors in (Errors.OLS, Errors.ROBUST)]
         apparent = next((one for one in plain if one.is_clear), None)
-        sample = against(found.sample, found.mix.weights @ found.x + found.sample.risk_free)
-        alpha = _allowing_for_lags(sample, *free_directions(sample.fund_excess, found.x, found.mix))
+        sample = against(sample, found.mix.weights @ found.x + sample.risk_free)
+        y, x = free_directions(y, found.x, found.mix)
         private = {one.pk for one in found.indexes if not one.shared and one != study.benchmark}
         weights = [
             replace(one, benchmark=None, name="of another index")
@@ -119,33 +142,37 @@ def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> Verdict:
             else one
             for one in found.weights
         ]
-        yardstick = f"a mix of {in_words(weights)}"
+    alpha = _allowing_for_lags(sample, y, x)
+    code, message = _judge(alpha, apparent, weights, study.benchmark.name, y.size)
 
-    code, message = _judge(alpha, apparent, yardstick, study.benchmark.name, bool(found))
-    few = indexes.distinct < ENOUGH_INDEXES
     start, end = sample.dates[[0, -1]].tolist()
+    if y.size < study.sample.dates.size:
+        message += f" That is from {start:%b %Y} to {end:%b %Y}, which those indexes cover."
+    few = indexes.distinct < ENOUGH_INDEXES
     message += f" {FEW_BENCHMARKS}" * few
     return Verdict(code, LABELS[code], message, alpha.value, alpha.ci, start, end, weights, few)
 
 
 def _judge(
-    alpha: _Alpha, apparent: _Alpha | None, yardstick: str, benchmark: str, is_mix: bool
+    alpha: _Alpha, apparent: _Alpha | None, weights: list[StyleWeight], benchmark: str, n: int
 ) -> tuple[str, str]:
     """`apparent` is the alpha against the benchmark, if that looks clear and a mix fits better."""
-    basis = f"{yardstick}, which it behaves like" if is_mix else f"{yardstick} at the same risk"
+    mix = f"a mix of {in_words(weights)}"
+    basis = f"{mix}, which it behaves like" if weights else f"{benchmark} at the same risk"
     gap = f"It earned {alpha.points} {'more' if alpha.value > 0 else 'less'} than {basis}"
+    slight = abs(alpha.value) < LEAST_ALPHA
+    if alpha.is_clear and n < FEWEST_PERIODS:
+        return "inconclusive", f"{gap}, but the record is too short to tell why."
     if alpha.is_clear:
-        luck = "Luck" if alpha.value > 0 else "Bad luck"
-        return (
-            "above" if alpha.value > 0 else "below",
-            f"{gap}. {luck} alone is unlikely to explain that.",
-        )
-    if apparent and (alpha.value / apparent.value < 0.5 or abs(alpha.value) < LEAST_ALPHA):
+        code, luck = ("above", "Luck") if alpha.value > 0 else ("below", "Bad luck")
+        return code, f"{gap}. {luck} alone is unlikely to explain that."
+    if apparent and (slight or alpha.value / apparent.value < 0.5):
         side, cause = ("ahead of", "skill") if apparent.value > 0 else ("behind", "poor choices")
-        return "mix", (
-            f"It looks {apparent.points} {side} {benchmark} at the same risk, but that comes from "
-            f"the markets that it is in, not from {cause}: {yardstick} did about as well."
-        )
-    if abs(alpha.value) < LEAST_ALPHA:
+        looks = f"It looks {apparent.points} {side} {benchmark} at the same risk, but"
+        source = f"comes from the markets that it is in, not from {cause}"
+        if slight:
+            return "mix", f"{looks} that {source}: {mix} did about as well."
+        return "mix", f"{looks} most of that {source}. Against {mix}, luck could explain the rest."
+    if slight:
         return "inconclusive", f"It earned about as much as {basis}."
     return "inconclusive", f"{gap}, but luck could explain that."

@@ -12,8 +12,9 @@ from analytics.core.panel import Measures, Panel, common_period, first_suspects,
 from analytics.core.ranking import SIGNIFICANCE, false_discovery_rates, percentiles
 from analytics.inputs.all_funds import Universe
 from analytics.inputs.memo import recall, remember
-from portfolios.domain.display import counted, percent
-from portfolios.domain.notes import Note, SeriesNote
+from analytics.inputs.suspects import suspect_note
+from portfolios.domain.display import counted
+from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats, Frequency, Ints, Mask
 from portfolios.domain.refusal import Unanswerable
 
@@ -67,14 +68,10 @@ class Screen:
     def why_suspect(self, universe: Universe, place: int) -> Note | None:
         if not (odd := self.suspicions.get(place)):
             return None
-        whose, series = "Its", universe.funds[place].id
+        named = universe.funds[place].id, universe.funds[place].name
         if odd.in_benchmark and (benchmark := universe.groups[universe.group[place]].benchmark):
-            whose, series = "Its benchmark’s", benchmark.pk
-        message = (
-            f"{whose} return of {percent(odd.value, 0, signed=True)} in the "
-            f"{universe.frequency.unit} to {odd.date} looks like a missing split or a wrong price."
-        )
-        return SeriesNote("suspect_return", message, series)
+            named = benchmark.pk, benchmark.name
+        return suspect_note(*named, odd.value, universe.frequency, odd.date)
 
     def why_not(self, universe: Universe, place: int) -> Note | None:
         """Why this fund has no alpha."""

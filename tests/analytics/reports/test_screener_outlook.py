@@ -85,7 +85,7 @@ def test_a_benchmarks_bad_price_is_not_blamed_on_the_fund(api, user, sound):
     returns[29:31] = 99, -0.99
     broken = make_series(user, "Broken", returns, model=Benchmark)
     (note,) = get(api, benchmark=broken.pk, search="Steady")["results"][0]["notes"]
-    assert note["message"].startswith("Its benchmark’s return of +9,900% in the month to 2017-06")
+    assert note["message"].startswith("The return of Broken in the month to 2017-06-30, +9,900%")
     assert note["link"].endswith(f"/{broken.pk}/data/")
 
 

@@ -108,7 +108,24 @@ def test_an_index_that_starts_late_still_explains_a_mix(ask, user, indexes, mark
     indexes[3].delete()
     make_series(user, "Bonds", markets[3][40:], model=Benchmark, dates=month_ends(120)[40:])
     verdict = ask(0.6 * markets[0] + 0.4 * markets[3])["verdict"]
-    assert (verdict["code"], verdict["start"]) == ("mix", str(month_ends(120)[40]))
+    assert (verdict["alpha"], verdict["start"]) == (approx(0, abs=1e-9), str(month_ends(120)[40]))
+    assert "That is from May 2018 to Dec 2024" in verdict["message"]
+
+
+def test_a_slightly_better_fit_is_not_worth_the_years_in_which_skill_showed(
+    ask, user, indexes, markets
+):
+    indexes[4].delete()
+    make_series(user, "Gold", markets[4][55:], model=Benchmark, dates=month_ends(120)[55:])
+    early = np.arange(120) < 55
+    tilt = 0.3 * (markets[4] - CASH) * ~early
+    result = ask(0.7 * markets[0] + 0.3 * CASH + tilt + 0.008 * early + noise(7, 0.006))
+    assert (result["verdict"]["code"], result["verdict"]["start"]) == ("above", result["start"])
+
+
+def test_a_short_record_is_never_called_skill(ask, markets):
+    lucky = markets[0] + 0.004
+    assert [ask(lucky[:n])["verdict"]["code"] for n in (12, 24)] == ["inconclusive", "above"]
 
 
 class TestWithheld:
@@ -140,6 +157,41 @@ class TestWithheld:
     def test_with_a_missing_split(self, ask, markets):
         growth = (1 + markets[0] + noise(1)) * np.where(np.arange(120) == 50, 0.5, 1)
         assert list(self.flaws(ask(growth - 1))) == ["suspect_return"]
+
+    def test_not_with_a_crash_that_is_too_small_a_part_of_the_result(self, ask, markets):
+        growth = (1.04 + markets[0] + noise(1)) * np.where(np.arange(120) == 50, 0.5, 1)
+        result = ask(growth - 1)
+        assert (self.flaws(result), "suspect_return" in codes(result)) == ({}, True)
+
+    @pytest.mark.parametrize("kind", ["allocation", "ledger", "ledger with the split"])
+    def test_with_a_missing_split_in_a_holding(self, ask, user, priced, markets, kind):
+        closes = 100 * np.cumprod(1 + markets[0] + noise(1)) / np.where(np.arange(120) < 50, 1, 2)
+        halved = make_series(user, "Halved", closes, kind="price")
+        lines = [
+            buy("2015-01-31", priced[0], 300, priced[1]),
+            buy("2015-01-31", halved, 100, closes[0]),
+            *[(month_ends(120)[50].item(), "split", halved, {"ratio": 2})] * ("split" in kind),
+        ]
+        if kind == "allocation":
+            subject = make_portfolio(user, [(priced[0], 0.75), (halved, 0.25)])
+        else:
+            subject = make_ledger(user, *lines)
+        expected = {} if "split" in kind else {"suspect_return": f"/series/{halved.pk}/data/"}
+        assert self.flaws(ask(subject)) == expected
+
+    @pytest.mark.parametrize(("months", "flawed"), [(115, False), (80, True)])
+    def test_with_yields_that_ended_years_ago(self, ask, user, markets, months, flawed):
+        rate = make_series(user, "Bills", np.full(months, RATE), model=RiskFreeRate, kind="yield")
+        result = ask(markets[3], risk_free=rate.pk, risk_free_rate=None)
+        assert "stale_risk_free" in codes(result)
+        assert list(self.flaws(result)) == ["stale_risk_free"] * flawed
+
+    @pytest.mark.parametrize("paid", [0, 1])
+    def test_with_a_ledger_that_has_dividends_nowhere(self, ask, user, priced, paid):
+        Series.objects.filter(pk=priced[0].pk).update(price_only=True)
+        income = [pay("2016-06-30", "dividend", 200, priced[0])] * paid
+        ledger = make_ledger(user, buy("2015-01-31", priced[0], 100, priced[1]), *income)
+        assert list(self.flaws(ask(ledger))) == ["price_only_fund"] * (1 - paid)
 
     @pytest.fixture
     def priced(self, user, markets):
@@ -195,13 +247,26 @@ class TestLaggingPrices:
         fund, index = (stock(user, one) for one in (closes if early == "fund" else closes[::-1]))
         result = ask(fund, benchmark=index.pk, frequency="daily")
         assert (result["beta"], result["lagged_beta"]) == approx((0.5, 1), abs=0.15)
-        assert ask(fund, "outlook", benchmark=index.pk)["lagged_beta"] == approx(1, abs=0.2)
+        ahead = ask(fund, "outlook", benchmark=index.pk)
+        assert ahead["lagged_beta"] == approx(1, abs=0.2)
+        assert ahead["summary"].startswith(f"Expect a beta of about {ahead['lagged_beta']:.2f}")
+
+    def test_a_lag_too_slight_for_a_note_is_no_skill(self, ask, user, markets):
+        excess = markets[0] - CASH + 0.01
+        index = make_series(user, "Booming", CASH + excess, model=Benchmark)
+        late = 0.92 * excess + 0.08 * np.roll(excess, 1)
+        result = ask(CASH + late + noise(8, 0.001), benchmark=index.pk)
+        assert result["assessment"]["evidence"] == "above_zero"
+        assert "lagging_prices" not in codes(result)
+        assert result["verdict"]["code"] == "inconclusive"
 
 
 def test_whether_it_is_changing(ask, markets):
     beta = np.where(np.arange(120) < 100, 0.6, 1.3)
     assert ask(CASH + beta * (markets[0] - CASH) + noise(3))["change"]["code"] == "beta_shift"
     assert ask(markets[0] + noise(3))["change"]["code"] == "steady"
+    wild = np.where(np.arange(120) < 84, 0.6, 1.3) * markets[0] + noise(3, 0.08)
+    assert ask(wild)["change"]["code"] == "unclear"
     assert ask((markets[0] + noise(3))[:20])["change"]["code"] == "too_short"
 
 
@@ -224,6 +289,11 @@ class TestStyle:
         result = ask(1.6 * markets[0] - 0.6 * markets[4] + noise(4), "style")
         assert min(weights(result).values()) > 0
         assert sum(weights(result).values()) == approx(1)
+
+    @pytest.mark.parametrize(("beta", "beyond"), [(3, True), (-1, True), (0.9, False), (0, False)])
+    def test_it_says_when_no_mix_can_match_the_risk(self, ask, markets, beta, beyond):
+        result = ask(CASH + beta * (markets[0] - CASH) + noise(4), "style")
+        assert ("beyond_a_mix" in codes(result)) == beyond
 
     def test_noise_gets_no_weight(self, ask, markets):
         assert len(weights(ask(markets[0] + noise(5, 0.03), "style")).keys() - {"Cash"}) == 1
