@@ -9,11 +9,10 @@ from analytics.core.figures import Figures, Interval, figures_of, why_undefined
 from analytics.core.lags import Lagged, lagged_beta
 from analytics.inputs.basis import PROVISIONAL_CODES, Basis, basis_of, notes_of
 from analytics.inputs.caching import cached, digest, report_key
-from analytics.inputs.indexes import Indexes
 from analytics.inputs.options import PERIOD_YEARS
 from analytics.inputs.study import Study
 from analytics.reports.change import Change, change_in
-from analytics.reports.verdict import Verdict, verdict_of
+from analytics.reports.verdict import Verdict, verdict_key, verdict_of
 from portfolios.domain.display import number
 from portfolios.domain.notes import Note
 from portfolios.domain.refusal import Unanswerable
@@ -56,7 +55,7 @@ class Analysis:
 
 
 def analysis_key(study: Study) -> str:
-    return report_key(study, "verdict", Indexes(study).key)
+    return report_key(study, "verdict", verdict_key(study))
 
 
 def analysis(study: Study, *, anonymous: bool = False) -> Analysis:

@@ -1,5 +1,6 @@
 """One answer to "is it skill?", against whatever fits best, unless the data cannot bear one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -18,10 +19,12 @@ from analytics.inputs.study import Study
 from analytics.reports.style import ENOUGH_INDEXES, Fitted, StyleWeight, fitted, in_words
 from portfolios.domain.display import joined, number
 from portfolios.domain.notes import Note
-from portfolios.domain.periods import Floats, Ints, Mask
+from portfolios.domain.periods import Floats, Frequency, Ints, Mask
+from portfolios.domain.refusal import Unanswerable
 
 # With fewer, the sample cannot tell even three indexes apart, nor so a tilt from skill.
 FEWEST_PERIODS = 3 * PERIODS_AN_INDEX
+NEARLY_ALL = 0.95
 LABELS = {
     "above": "Above its yardstick",
     "below": "Below its yardstick",
@@ -119,13 +122,34 @@ def _better_mix(study: Study, indexes: Indexes) -> Fitted | None:
     return found if found.misses.var() / shared.size < shared.var() / y.size else whole
 
 
+def _in_months(study: Study) -> Study | None:
+    if not study.frequency.finer_than(Frequency.MONTHLY):
+        return None
+    return study.but(options=replace(study.options, frequency=Frequency.MONTHLY))
+
+
+def verdict_key(study: Study) -> list[list[str]]:
+    """Whatever serves finer periods serves months too."""
+    return Indexes(_in_months(study) or study).key
+
+
 def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> Verdict:
     """If `anonymous`, its mix names no other private benchmark."""
     if flaws := flaws_among(notes):
         causes = joined(list(dict.fromkeys(FLAWS[note.code] for note in flaws)))
         message = f"There is no verdict yet, because {causes}. That could account for the result."
         return Verdict("withheld", LABELS["withheld"], message)
+    verdict = _measured(study, anonymous)
+    # Lagging prices distort months less, and more indexes have them. So they must agree.
+    if verdict.code in ("above", "below") and (months := _in_months(study)):
+        with suppress(Unanswerable):
+            other = _measured(months, anonymous)
+            if months.sample.dates.size >= FEWEST_PERIODS and other.code != verdict.code:
+                return replace(other, message=f"{other.message} This goes by monthly returns.")
+    return verdict
 
+
+def _measured(study: Study, anonymous: bool) -> Verdict:
     indexes = Indexes(study)
     found = _better_mix(study, indexes)
     sample = found.sample if found else study.sample
@@ -146,8 +170,8 @@ def verdict_of(study: Study, notes: list[Note], *, anonymous: bool) -> Verdict:
     code, message = _judge(alpha, apparent, weights, study.benchmark.name, y.size)
 
     start, end = sample.dates[[0, -1]].tolist()
-    if y.size < study.sample.dates.size:
-        message += f" That is from {start:%b %Y} to {end:%b %Y}, which those indexes cover."
+    if y.size < NEARLY_ALL * study.sample.dates.size:
+        message += f" That is from {start:%b %Y} to {end:%b %Y}, for which there is data."
     few = indexes.distinct < ENOUGH_INDEXES
     message += f" {FEW_BENCHMARKS}" * few
     return Verdict(code, LABELS[code], message, alpha.value, alpha.ci, start, end, weights, few)
@@ -158,6 +182,8 @@ def _judge(
 ) -> tuple[str, str]:
     """`apparent` is the alpha against the benchmark, if that looks clear and a mix fits better."""
     mix = f"a mix of {in_words(weights)}"
+    if len(weights) == 1:
+        mix = weights[0].name.removeprefix("of ")
     basis = f"{mix}, which it behaves like" if weights else f"{benchmark} at the same risk"
     gap = f"It earned {alpha.points} {'more' if alpha.value > 0 else 'less'} than {basis}"
     slight = abs(alpha.value) < LEAST_ALPHA
