@@ -23,6 +23,7 @@ def test_from_signing_up_to_a_history(page, tmp_path):
     page.press("[name=password2]", "Enter")
 
     page.get_by_role("link", name="Import a file").click()
+    page.wait_for_load_state()  # so that its script sends the file at once
     page.set_input_files("[type=file]", file)
     page.click("#confirm")
 
