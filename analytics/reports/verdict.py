@@ -52,6 +52,11 @@ class Verdict:
     weights: list[StyleWeight] = field(default_factory=list)
     few_benchmarks: bool = False
 
+    @property
+    def backs_capm_alpha(self) -> bool:
+        """Whether it is a clear one, and against the benchmark alone."""
+        return self.code in ("above", "below") and not self.weights
+
 
 @dataclass(frozen=True)
 class _Alpha:

@@ -132,6 +132,11 @@ class Prices:
         return day if day in fitting else next(iter(fitting), None)
 
 
+def _usual_move(closes: Marks) -> float:
+    moves = np.abs(np.diff(np.log(closes.prices)))
+    return float(np.median(moves[moves > 0])) if np.count_nonzero(moves > 0) > 5 else 0
+
+
 def _market_if_far(closes: Marks, trades: Marks, frequency: Frequency) -> Floats:
     """A trade is far if it lies outside the closes around it by more than prices swing between."""
     (before, age), (after, wait) = closes.at(trades.days - 1), closes.following(trades.days)
@@ -140,8 +145,7 @@ def _market_if_far(closes: Marks, trades: Marks, frequency: Frequency) -> Floats
     before, after = np.where(has_before, before, after), np.where(has_after, after, before)
     tight = (wait == 0) | ((age < LONGEST_CLOSURE) & (wait <= LONGEST_CLOSURE))
     with np.errstate(divide="ignore", invalid="ignore"):
-        moves = np.abs(np.diff(np.log(closes.prices)))
-        usual = np.median(moves[moves > 0]) if np.count_nonzero(moves > 0) > 5 else 0
+        usual = 0 if tight.all() else _usual_move(closes)
         swing = np.maximum(1.5 * np.abs(np.log(after / before)), max(4 * usual, OFF_COARSE))
         outside = np.log(trades.prices / np.clip(trades.prices, *np.sort([before, after], axis=0)))
     far = np.abs(outside) > np.where(tight, OFF_MARKET, swing)
