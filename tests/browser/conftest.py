@@ -7,6 +7,14 @@ from playwright.sync_api import sync_playwright
 
 from tests.factories import PASSWORD
 
+# Playwright acts on what is visible, and would otherwise race each page's deferred scripts.
+HIDDEN_UNTIL_READY = """
+const unready = new CSSStyleSheet();
+unready.replaceSync("html { visibility: hidden }");
+document.adoptedStyleSheets = [unready];
+addEventListener("DOMContentLoaded", () => (document.adoptedStyleSheets = []));
+"""
+
 
 @pytest.fixture
 def browser(live_server):
@@ -31,6 +39,7 @@ def page(browser, live_server):
 
     opened = browser.new_page(base_url=live_server.url)
     opened.set_default_timeout(60_000)
+    opened.add_init_script(HIDDEN_UNTIL_READY)
     opened.route(lambda url: not url.startswith(live_server.url), refuse)
     opened.on("console", lambda line: line.type == "error" and faults.append(line.text))
     opened.on("pageerror", faults.append)

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from portfolios.models import Role, Series
 from tests.factories import PASSWORD, month_ends, random_returns
 
 POINTS = "document.querySelector('#history .chart[data-drawn]')?.data[2].x.length"
@@ -54,3 +55,15 @@ def test_from_signing_up_to_a_history(page, tmp_path):
     page.go_back()
     expect(page.locator("#beta")).to_have_text("1.25")
     page.wait_for_function(f"() => {POINTS} === 49")
+
+
+def test_what_is_typed_before_the_script_arrives_gets_suggestions(signed_in_page, user):
+    page, held = signed_in_page, []
+    Series.objects.create(owner=user, name="Market", role=Role.BENCHMARK)
+    page.route("**/picker*.js", lambda route: held.append(route))
+    with page.expect_request("**/picker*.js"):
+        page.goto("/portfolios/new/", wait_until="commit")
+    page.evaluate("document.adoptedStyleSheets = []")
+    page.fill("[name=benchmark]", "mark")
+    held[0].continue_()
+    expect(page.get_by_role("option", name="Market")).to_be_visible(timeout=20_000)

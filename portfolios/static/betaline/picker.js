@@ -123,6 +123,8 @@
     });
     // A press on the list must not take the focus, which would close it before the click.
     list.addEventListener("mousedown", (event) => event.preventDefault());
+    // On a slow line, typing can start before this script arrives.
+    if (document.activeElement === input && input.value !== input.defaultValue) search(input.value);
   }
 
   function enhanceAll() {
