@@ -75,6 +75,31 @@ _TOPICS = {
         "Which of two different values for one period to keep: first or last in the file",
         {"first": "Keep the first in the file", "last": "Keep the last in the file"},
     ),
+    "mismatch": Topic(
+        "Rows that do not add up",
+        "What is right in a statement's rows that do not add up: total, price, fee, or skip them",
+        {
+            "total": "The total: work out the price, or the gross amount, from it",
+            "price": "The price, or the gross amount: ignore the total",
+            "fee": "Both: the difference is a charge that is not listed",
+            "skip": "Neither: skip these rows",
+        },
+    ),
+    "balance": Topic(
+        "Running balance",
+        "What to do where a statement's running balance does not follow from its rows: ignore",
+        {"ignore": "Import the rows as they are"},
+    ),
+    "fills": Topic(
+        "Orders and fills",
+        "Whether trades that equal the sum of their neighbours are booked once, or are separate",
+        {"once": "They repeat the others: book each trade once", "separate": "Book every row"},
+    ),
+    "currency_of": Topic(
+        "Currency column",
+        "Which figure of a converted trade a statement's one currency is of: price or total",
+        {"price": "The price", "total": "The total"},
+    ),
     "base": Topic("Base currency", "The currency that an exchange rate prices", _CURRENCIES),
     "quote": Topic("Quote currency", "The currency that an exchange rate is in", _CURRENCIES),
 }

@@ -6,25 +6,29 @@ becomes `lines`, and rows that belong together are then settled as `pairs`.
 
 import hashlib
 import logging
+from collections import defaultdict
 from contextlib import suppress
 from decimal import Context, Decimal, localcontext
 
-from portfolios.readers.cells.grid import Grid, row_text, shortened
+from portfolios.readers.cells.grid import row_text, shortened
 from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions, OpenQuestion
-from portfolios.readers.files.decoding import decode
-from portfolios.readers.files.formats import grids_of
-from portfolios.readers.limits import check_size
 from portfolios.readers.reading import Answers, SkippedRow, Unreadable
 from portfolios.readers.statements.booking import book
 from portfolios.readers.statements.columns import columns_of
 from portfolios.readers.statements.detection import is_statement
-from portfolios.readers.statements.ghostfolio import ghostfolio_grid
-from portfolios.readers.statements.ofx import is_ofx, read_ofx
 from portfolios.readers.statements.records import Log
 from portfolios.readers.statements.report import as_json
 from portfolios.readers.statements.rows import RowReader
-from portfolios.readers.statements.statement import JoinedRow, Line, Mappings, Security, Statement
+from portfolios.readers.statements.sources import read_source
+from portfolios.readers.statements.statement import (
+    Holding,
+    JoinedRow,
+    Line,
+    Mappings,
+    Security,
+    Statement,
+)
 from portfolios.readers.statements.tables import Table, tables_of
 
 __all__ = ["Mappings", "Statement", "as_json", "is_statement", "read_statement"]
@@ -55,9 +59,10 @@ def read_statement(
 
 
 def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement:
-    grids, positions = _grids(content, decisions)
-    tables, skipped = tables_of(grids, mappings.columns)
-    if not tables:
+    source = read_source(content, decisions)
+    tables, skipped = tables_of(source.grids, mappings.columns)
+    skipped += source.skipped
+    if not (tables or source.holdings or source.unread):
         raise Unreadable("The file holds no table.")
     log = Log(decisions)
     readers = [RowReader(t, columns_of(t, mappings.columns), mappings, log) for t in tables]
@@ -77,30 +82,27 @@ def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement
                 columns[header] = columns.get(header) or reader.columns.roles[at]
                 examples[header] = examples.get(header) or shortened(example)
     return Statement(
-        layout=_layout(tables[0]),
+        layout=_layout(tables[0]) if tables else "",
         columns=columns,
         examples=examples,
         types={word: kind for reader in readers for word, kind in reader.types.items()},
         lines=lines,
-        unread=sorted(log.unread, key=lambda row: row.line),
+        unread=sorted(log.unread + source.unread, key=lambda row: row.line),
         skipped=sorted(skipped, key=lambda row: row.line),
-        stated_positions=positions,
+        stated_positions=_positions(source.holdings),
+        holdings=source.holdings,
+        proof=source.proof,
         choices=list(decisions.choices.values()),
         notes=decisions.notes,
     )
 
 
-def _grids(content: bytes, decisions: Decisions) -> tuple[list[Grid], dict[Security, Decimal]]:
-    check_size(len(content))
-    start = content[:4000].replace(b"\0", b"").decode("ascii", "ignore")
-    if is_ofx(start):
-        grid, positions = read_ofx(decode(content, decisions))
-        return [grid], positions
-    if start.lstrip().startswith("{"):
-        text = decode(content, decisions).lstrip("\ufeff")
-        if activities := ghostfolio_grid(text):
-            return [activities], {}
-    return grids_of(content, decisions), {}
+def _positions(holdings: list[Holding]) -> dict[Security, Decimal]:
+    units: dict[Security, Decimal] = defaultdict(Decimal)
+    for holding in holdings:
+        if holding.security:
+            units[holding.security] += holding.units
+    return dict(units)
 
 
 def _has_enough_columns(reader: RowReader, log: Log) -> bool:

@@ -11,7 +11,7 @@ from portfolios.readers.layouts.trades import head_trades
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.columns import columns_of
 from portfolios.readers.statements.headers import meaning_of
-from portfolios.readers.statements.ofx import is_ofx
+from portfolios.readers.statements.sources import is_statement_format, lists_holdings
 from portfolios.readers.statements.tables import Table, tables_of
 from portfolios.readers.statements.vocabulary import wording_of
 
@@ -27,13 +27,13 @@ def is_statement(content: bytes, filename: str = "") -> bool:
             grids = grids_of(content, Decisions())
         else:
             text = _head(content)
-            if is_ofx(text):
+            if is_statement_format(text):
                 return True
             if re.match(r'\W*?(\{\s*"|\[\s*\{)', text):
                 return _has_trade_keys(text) or b'"unitPrice"' in content[-_HEAD_BYTES:]
             grids = grids_of(text, Decisions())
         heads = [Grid(grid.cells[:_HEAD_ROWS], grid.lines[:_HEAD_ROWS]) for grid in grids]
-        return any(map(_lists_trades, tables_of(heads, {})[0]))
+        return lists_holdings(heads) or any(map(_lists_trades, tables_of(heads, {})[0]))
     except (Unreadable, OpenQuestion):
         return False
 

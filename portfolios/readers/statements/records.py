@@ -74,7 +74,7 @@ class Record:
 
     def line(self, kind: Type, **fields: Any) -> Line:
         usual = {"security": self.security, "currency": self.currency, "note": self.note}
-        return Line(self.row.line, self.date, kind, **(usual | fields))
+        return Line(self.row.line, self.date, kind, account=self.account, **(usual | fields))
 
 
 # Each record's transactions, oldest first. The first of each is the one that the row is about.

@@ -89,6 +89,25 @@ class Line:
     pending: Pending | None = None
     # The row's words, where they may settle what is pending.
     text: str = ""
+    account: str = ""
+
+
+@dataclass(frozen=True)
+class Holding:
+    """What the file says is held. Without a security it is cash, and `units` is the amount."""
+
+    line: int
+    security: Security | None
+    # Negative for a short position.
+    units: Decimal
+    # What all the units are worth, and what they cost, in `currency`.
+    value: Decimal | None = None
+    cost: Decimal | None = None
+    currency: str = ""
+    account: str = ""
+    day: date | None = None
+    # The units are face value, and the file quotes them per 100.
+    per_100: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,8 +126,40 @@ class Unread:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A question that leaves the lines provisional: they can be shown, but not stored.
+
+    An answer on its topic settles it, or with a `column`, a mapping of that column.
+    """
+
+    topic: str
+    label: str
+    message: str
+    options: Mapping[str, str]
+    column: str = ""
+    rows: tuple[Unread, ...] = ()
+
+
+@dataclass(frozen=True)
+class Proof:
+    """How far the file's own figures bear out the reading, counted in rows."""
+
+    # Rows that gave a transaction or a holding.
+    rows: int = 0
+    # Those that a total or a running balance confirms, and those that one contradicts.
+    confirmed: int = 0
+    contradicted: int = 0
+    # Whether a running balance follows from the rows. None if the file has none.
+    balanced: bool | None = None
+    # The headers of the columns of figures or codes that are not used.
+    unused: tuple[str, ...] = ()
+    # The net cash that the rows state, in the currencies in which they were settled.
+    cash: Mapping[str, Decimal] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Statement:
-    """Every row of the file is in `lines`, `unread` or `skipped`. Lines are oldest first."""
+    """Every row is in `lines`, `holdings`, `unread` or `skipped`. Lines are oldest first."""
 
     layout: str = ""  # the same for all files of one kind, so that mappings can be remembered
     columns: Mapping[str, str] = field(default_factory=dict)  # every header, and its role
@@ -121,6 +172,10 @@ class Statement:
     stated_positions: Mapping[Security, Decimal] = field(default_factory=dict)
     choices: list[Choice] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    # The rows behind `stated_positions`. A list of holdings has these and no lines.
+    holdings: list[Holding] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    proof: Proof = field(default_factory=Proof)
 
     @property
     def questions(self) -> list[Choice]:

@@ -1,6 +1,7 @@
 """A plan's open questions, and the plan as JSON for the API and the command."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
@@ -9,7 +10,7 @@ from portfolios.domain.display import counted, plain, units_text
 from portfolios.domain.ledger import Type
 from portfolios.domain.notes import Note
 from portfolios.readers.statements import as_json
-from portfolios.readers.statements.statement import SKIP, Unread
+from portfolios.readers.statements.statement import SKIP, Doubt, Unread
 from portfolios.services.statements.plan import Opening, Plan, Position, Row
 
 Json = dict[str, Any]
@@ -23,6 +24,7 @@ def questions_of(plan: Plan) -> list[Json]:
     for row in () if plan.skips_unread else plan.unread:
         by_word[row.word].append(row)
     return [
+        *map(_doubt_question, plan.statement.doubts),
         *(_unread_question(word, rows) for word, rows in by_word.items()),
         *(
             _opening_question(position, position.opening)
@@ -116,8 +118,20 @@ def _question(topic: str, label: str, message: str, options: dict[str, str], **m
     return dict(topic=topic, label=label, message=message, options=listed, chosen=None, **more)
 
 
+def _listed(rows: Iterable[Unread]) -> list[Json]:
+    return [{"line": row.line, "text": row.text, "reason": row.reason} for row in rows]
+
+
+def _doubt_question(doubt: Doubt) -> Json:
+    more = {"column": doubt.column} if doubt.column else {}
+    options = dict(doubt.options)
+    return _question(
+        doubt.topic, doubt.label, doubt.message, options, rows=_listed(doubt.rows), **more
+    )
+
+
 def _unread_question(word: str, rows: list[Unread]) -> Json:
-    listed = [{"line": row.line, "text": row.text, "reason": row.reason} for row in rows]
+    listed = _listed(rows)
     count = counted(len(rows), "row")
     if not word:
         message = f"{count} could not be read. Line {rows[0].line}: {rows[0].reason}"
