@@ -1,7 +1,7 @@
 """A ledger, or a group of them, as a source of returns."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -109,7 +109,16 @@ class LedgerSource(Source):
 
     @cached_property
     def doubts(self) -> list[Note]:
-        return list(doubts_about(self.book))
+        return [*doubts_about(self.book), *self._only_listed()]
+
+    def _only_listed(self) -> Iterator[Note]:
+        for one in self.accounts:
+            if {entry.date for entry in self.ledgers.entries[one.pk]} == {one.holdings_as_of}:
+                yield Note(
+                    "holdings_assumed",
+                    f"{one.name} has only the holdings of {one.holdings_as_of}. Its history "
+                    "assumes these holdings throughout, with no trade since.",
+                )
 
     @cached_property
     def book(self) -> Book:

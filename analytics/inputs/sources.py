@@ -12,6 +12,7 @@ from analytics.inputs.loading import no_data
 from analytics.inputs.market import Market
 from analytics.inputs.memo import recall, remember
 from portfolios.domain.currencies import major_unit
+from portfolios.domain.notes import Note
 from portfolios.domain.periods import Frequency, coarsest
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio, Series
@@ -79,7 +80,14 @@ class AllocationSource(Source):
         """Kept, since another window, period or benchmark starts from the same returns."""
         described = self.portfolio.name, self.portfolio.rebalance, self.currency, *self.weights
         revisions = ((one.pk, one.revision) for one in self.inputs)
-        key = ("allocation", frequency, str(through), *described, *revisions)
+        key = (
+            "allocation",
+            frequency,
+            str(through),
+            self.portfolio.holdings_as_of,
+            *described,
+            *revisions,
+        )
         if (track := recall(key)) is None:
             track = self._simulate(frequency, through)
             if not self.market.loader.outdated:
@@ -102,4 +110,10 @@ class AllocationSource(Source):
             [WeightSet(since, weights) for since, weights in sets.items()],
             None if never else Frequency(self.portfolio.rebalance),
         )
+        if self.portfolio.holdings_as_of and list(sets) == [None]:
+            message = (
+                f"{self.portfolio.name} began as the holdings of {self.portfolio.holdings_as_of}. "
+                "Its history assumes today’s holdings throughout, so it is not what was earned."
+            )
+            track = track.noting(Note("holdings_assumed", message))
         return track if step is frequency else resample(track, frequency, through)

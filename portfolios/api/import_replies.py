@@ -3,7 +3,7 @@
 from rest_framework import serializers
 
 from portfolios.domain.periods import Frequency, Kind
-from portfolios.models import LastImport, Role
+from portfolios.models import LastImport, Portfolio, Role
 
 
 class ImportNoteSerializer(serializers.Serializer):
@@ -23,6 +23,7 @@ class ImportChoiceSerializer(serializers.Serializer):
             "options": serializers.ListField(child=option, help_text="Each: `value` and `label`."),
             "chosen": serializers.CharField(allow_null=True),
             "word": serializers.CharField(required=False, help_text="The key for `types`."),
+            "column": serializers.CharField(required=False, help_text="For `column_roles`."),
             "rows": serializers.ListField(child=serializers.DictField(), required=False),
             "security": serializers.CharField(required=False, help_text="The key for `openings`."),
             "date": serializers.DateField(required=False),
@@ -63,7 +64,35 @@ class ImportedLedgerSerializer(serializers.Serializer):
     id = serializers.IntegerField(allow_null=True, help_text="Null until it is created.")
     name = serializers.CharField()
     currency = serializers.CharField()
+    kind = serializers.ChoiceField(Portfolio.Kind.choices)
     created = serializers.BooleanField()
+
+
+class ImportedAccountSerializer(ImportedLedgerSerializer):
+    account = serializers.CharField(help_text="As the file has it.")
+    added = serializers.IntegerField()
+    known = serializers.IntegerField()
+
+
+class CheckedPositionsSerializer(serializers.Serializer):
+    date = serializers.DateField(help_text="Of the holdings.")
+    matching = serializers.IntegerField()
+    made_to_match = serializers.IntegerField(help_text="By an opening position or a transfer.")
+    differing = serializers.IntegerField()
+
+
+class ProofSerializer(serializers.Serializer):
+    sentence = serializers.CharField()
+    rows = serializers.IntegerField(help_text="Those that gave a transaction or a holding.")
+    confirmed = serializers.IntegerField()
+    contradicted = serializers.IntegerField()
+    unchecked = serializers.IntegerField()
+    balanced = serializers.BooleanField(
+        allow_null=True, help_text="Null without a running balance."
+    )
+    cash = serializers.DictField(child=serializers.CharField(), help_text="Net, by currency.")
+    unused = serializers.ListField(child=serializers.CharField(), help_text="Headers of columns.")
+    positions = CheckedPositionsSerializer(allow_null=True)
 
 
 class ImportedSecuritySerializer(serializers.Serializer):
@@ -75,6 +104,8 @@ class ImportedSecuritySerializer(serializers.Serializer):
     doubtful = serializers.BooleanField()
     opening = serializers.CharField(allow_null=True, help_text="Units added before the file.")
     units = serializers.CharField(allow_null=True, help_text="Held after the import.")
+    account = serializers.CharField(required=False, help_text="`openings` takes ACCOUNT/SECURITY.")
+    weight = serializers.FloatField(required=False, help_text="In an allocation.")
 
 
 class ImportReplySerializer(serializers.Serializer):
@@ -84,7 +115,9 @@ class ImportReplySerializer(serializers.Serializer):
     questions = ImportChoiceSerializer(many=True)
     choices = ImportChoiceSerializer(many=True)
     skipped = SkippedRowSerializer(many=True)
-    # For a list of transactions.
+    # For a list of transactions or holdings.
+    proof = ProofSerializer(required=False)
+    accounts = ImportedAccountSerializer(many=True, required=False)
     portfolio = ImportedLedgerSerializer(required=False)
     securities = ImportedSecuritySerializer(many=True, required=False)
     added = serializers.IntegerField(required=False, help_text="Opening positions included.")

@@ -140,7 +140,7 @@ class UndoSerializer(serializers.Serializer):
         max_length=10_000,
         required=False,
     )
-    portfolio = id_field("A ledger, in place of `series`.")
+    portfolio = id_field("A ledger, group or allocation, in place of `series`.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("series" in attrs) == (attrs.get("portfolio") is not None):
@@ -151,7 +151,7 @@ class UndoSerializer(serializers.Serializer):
 class UndoView(APIView):
     @extend_schema(request=UndoSerializer, responses=replies.UndoReplySerializer)
     def post(self, request: Request) -> Response:
-        """Undo the latest import into a ledger, or into each of some series: all or none."""
+        """Undo the latest import into a portfolio, or into each of some series: all or none."""
         given = UndoSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         user = signed_in(request)

@@ -1,10 +1,11 @@
-"""What `imports/` takes when the file is a list of transactions."""
+"""What `imports/` takes when the file is a list of transactions or holdings."""
 
 from typing import Any
 
 from rest_framework import serializers
 
 from portfolios.models import Upload
+from portfolios.services.statements.plan import DIFFERENCES
 
 
 class AnswersField(serializers.JSONField):
@@ -35,7 +36,8 @@ class StatementFieldsSerializer(serializers.Serializer):
         Upload.ReadAs.values, required=False, help_text="By default, what the file looks like."
     )
     portfolio = id_field(
-        "The ledger to import into. By default the one called `name`, or a new one."
+        "The ledger to import into, or with `split_accounts` the group. By default the one called "
+        "`name`, or a new one."
     )
     benchmark = id_field("For a new ledger.")
     track_cash = serializers.BooleanField(default=False, help_text="For a new ledger.")
@@ -50,4 +52,18 @@ class StatementFieldsSerializer(serializers.Serializer):
     )
     remove_openings = serializers.BooleanField(
         default=False, help_text="Remove the opening positions that this file accounts for."
+    )
+    split_accounts = serializers.BooleanField(
+        default=False, help_text="Give each of the file's accounts a ledger, in a group."
+    )
+    allocation = serializers.BooleanField(
+        default=False, help_text="Make an allocation of a list of holdings, in place of a ledger."
+    )
+    holdings_today = serializers.BooleanField(
+        default=False, help_text="Take the file's holdings as today's, whatever their date."
+    )
+    differences = serializers.ChoiceField(
+        list(DIFFERENCES),
+        required=False,
+        help_text="For units that the holdings do not have: `keep` them, or `adjust` by transfers.",
     )

@@ -1,22 +1,43 @@
 """An uploaded statement with its controls: the plan, what is amiss, and whether it is ready."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
 from functools import cached_property
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from portfolios.domain.display import counted, plain
 from portfolios.domain.ledger import Type
 from portfolios.domain.notes import Note
-from portfolios.forms.statements import NEW, UNUSED, StatementControls, control, mark
-from portfolios.models import Upload
+from portfolios.forms.statement_cards import DoubtCard, OpeningLine, SecurityLine, Select
+from portfolios.forms.statements import (
+    NEW,
+    NEW_ALLOCATION,
+    NEW_GROUP,
+    UNUSED,
+    StatementControls,
+    control,
+)
+from portfolios.models import Portfolio, Upload, User
 from portfolios.readers.statements.statement import BY_ROW, COLUMN_ROLES, SKIP, Statement
-from portfolios.services.statements.plan import Match, Opening, Position, Row
+from portfolios.services.statements.accounts import accounts_of
+from portfolios.services.statements.plan import Difference, Match, Plan, Position, Row
 from portfolios.services.statements.planning import plan_statement
-from portfolios.services.statements.summary import questions_of
+from portfolios.services.statements.proof import is_sound, net_cash, sentence_of
+from portfolios.services.statements.questions import (
+    difference_options,
+    differences_of,
+    openings_of,
+    questions_of,
+)
+from portfolios.services.statements.summary import remarks_of
+from portfolios.services.statements.targets import named
 
 FIRST_ROWS = 8
+FIRST_OPENINGS = 4
 MOST_EVENTS = 300
 _EVENTS = (Type.EXCHANGE, Type.SPIN_OFF, Type.SPLIT, Type.RETURN_OF_CAPITAL)
 # A form takes only so many fields. What needs an answer comes first.
@@ -26,88 +47,99 @@ ROLES |= {"isin": "ISIN", "cusip": "CUSIP", "external_id": "Broker’s id", "rat
 ROLES |= {"to_isin": "To ISIN", "cost_share": "Share of cost", "short": "Short sale"}
 TYPES = {kind.value: kind.label for kind in Type}
 TYPES |= {SKIP: "Skip", BY_ROW: "By the row"}
-MATCHED = {
-    "new": "new fund",
-    "chosen": "your choice",
-    "remembered": "as before",
-    "isin": "same ISIN",
-    "symbol": "same symbol",
-    "name": "same name",
-}
 WARNINGS = {"possible_duplicates", "differs_from_stored", "doubtful_match", "total_differs"}
 WARNINGS |= {"stray_date", "corporate_action", "paired_by_order", "conversion_alone"}
 WARNINGS |= {"parent_assumed", "parent_unknown", "nothing_to_close", "fund_not_marked"}
 WARNINGS |= {"written_off", "option_transferred", "cash_or_value", "bond_unchecked"}
-WARNINGS |= {"renamed_in_part", "stored_as_other_type"}
-
-
-@dataclass(frozen=True)
-class Select:
-    name: str
-    label: str
-    hint: str
-    chosen: str
-    options: dict[str, str]
-
-
-@dataclass(frozen=True)
-class SecurityLine:
-    match: Match
-    position: Position | None
-    name: str
-    values: dict[str, str]
-    error: str
-
-    @property
-    def mark(self) -> str:
-        return mark(self.values)
-
-    @property
-    def matched(self) -> str:
-        return "skipped" if self.match.skip else MATCHED[self.match.by]
-
-
-@dataclass(frozen=True)
-class OpeningLine:
-    match: Match
-    opening: Opening
-    name: str
-    values: dict[str, str]
-    error: str
+WARNINGS |= {"renamed_in_part", "stored_as_other_type", "sold_short", "short_left_out"}
 
 
 class StatementPreview:
     def __init__(self, upload: Upload, statement: Statement, controls: StatementControls) -> None:
-        self._controls, self.told, self.form = controls, controls.instructions, controls.form
+        self._controls, self.form = controls, controls.form
+        self.plan = self._planned(upload.user, statement)
+        self.told, target = self.plan.told, self.plan.portfolio
+        self.form.offer(
+            accounts=len(accounts_of(statement)), is_list=self.plan.is_list or self.told.allocation
+        )
+        shown = str(target.pk or (NEW_GROUP if target.is_group else NEW))
+        self.form.data = {**self.form.data, "ledger": shown if target.has_money else NEW_ALLOCATION}
+        for name in ("name", "currency") if self.plan.creates or not target.has_money else ():
+            self.form.fields[name].widget.attrs["placeholder"] = getattr(target, name)
+
+    def _planned(self, user: User, statement: Statement) -> Plan:
+        told = self._controls.instructions
         try:
-            self.plan = plan_statement(upload.user, statement, self.told)
+            # A ledger for each account is proposed, unless this file went into one before.
+            if not (self._controls.chosen or named(user, Portfolio.Kind.LEDGER, told)):
+                told = replace(told, split_accounts=True)
+            return plan_statement(user, statement, told)
         except ValidationError:
-            # Several ledgers have the file's name, so the user has to choose.
-            self.told = replace(self.told, new_ledger=True)
-            self.plan = plan_statement(upload.user, statement, self.told)
-        ledger = self.plan.ledger
-        self.form.data = {**self.form.data, "ledger": str(ledger.pk or NEW)}
-        for name in ("name", "currency") if self.plan.creates_ledger else ():
-            self.form.fields[name].widget.attrs["placeholder"] = getattr(ledger, name)
+            # Several have the file's name, or a group no longer suits it: the user has to choose.
+            return plan_statement(user, statement, replace(told, ledger=None, new_ledger=True))
+
+    @cached_property
+    def _topics(self) -> list[str]:
+        return [question["topic"] for question in questions_of(self.plan)]
 
     @cached_property
     def to_settle(self) -> int:
+        """The opening positions are one card, and so count as one."""
         keys = {match.key for match in self.plan.matches}
-        mistyped = [line for line in self.openings if line.error and not line.opening.open]
         errors = len(self.form.errors) + len(keys & self._controls.fund_errors.keys())
-        return len(questions_of(self.plan)) + len(mistyped) + errors
+        openings = "openings" in self._topics or any(line.error for line in self.openings)
+        others = sum(topic != "openings" for topic in self._topics)
+        return others + openings + errors + bool(self.plan.fault)
 
     @property
     def ready(self) -> bool:
-        return bool(self.plan.rows) and not self.to_settle
+        return not (self.plan.is_empty or self.to_settle)
 
     @property
     def totals(self) -> str:
+        plan = self.plan
         if self.to_settle:
             return f"{counted(self.to_settle, 'thing')} to settle before importing"
-        if not self.plan.rows:
+        if plan.is_empty:
             return "No transaction to import"
-        return f"{counted(len(self.plan.additions), 'transaction')} to add to {self.plan.ledger}"
+        if plan.weights:
+            state = "to make into" if plan.creates else "already in"
+            return f"{counted(len(plan.weights), 'weight')} {state} {plan.portfolio}"
+        return f"{counted(len(plan.additions), 'transaction')} to add to {plan.portfolio}"
+
+    @property
+    def proof(self) -> str:
+        return sentence_of(self.plan)
+
+    @property
+    def sound(self) -> bool:
+        return is_sound(self.plan)
+
+    @cached_property
+    def cash(self) -> dict[str, Decimal]:
+        return net_cash(self.plan)
+
+    @property
+    def doubts(self) -> list[DoubtCard]:
+        return [DoubtCard(doubt) for doubt in self.plan.statement.doubts]
+
+    @property
+    def offers_today(self) -> bool:
+        plan = self.plan
+        dated = self.told.holdings_today or plan.day != timezone.localdate()
+        return bool(plan.statement.holdings) and plan.portfolio.has_money and dated
+
+    @cached_property
+    def differences(self) -> list[Difference]:
+        return differences_of(self.plan)
+
+    @property
+    def difference_options(self) -> dict[str, str]:
+        return difference_options(self.plan)
+
+    @property
+    def asks_differences(self) -> bool:
+        return "differences" in self._topics
 
     @property
     def fresh(self) -> int:
@@ -119,8 +151,7 @@ class StatementPreview:
 
     @property
     def notes(self) -> list[tuple[Note, bool]]:
-        notes = (*self.plan.statement.notes, *self.plan.notes)
-        return [(note, note.code in WARNINGS) for note in notes]
+        return [(note, note.code in WARNINGS) for note in remarks_of(self.plan)]
 
     @property
     def first_rows(self) -> list[Row]:
@@ -171,35 +202,63 @@ class StatementPreview:
 
     @property
     def needs_columns(self) -> bool:
-        """Whether the columns are the likely cause of what is not read."""
+        """Whether the columns are the likely cause of what is not read, or is in doubt."""
         plan = self.plan
-        return not plan.rows or sum(not row.word for row in plan.unread) > len(plan.rows)
+        if plan.statement.doubts or not (plan.rows or plan.statement.holdings):
+            return True
+        return sum(not row.word for row in plan.unread) > len(plan.rows or plan.statement.holdings)
 
     @cached_property
     def openings(self) -> list[OpeningLine]:
         lines = []
-        for position in self.plan.positions:
-            if opening := position.opening:
-                key = position.match.key
-                units = plain(opening.suggested) if opening.suggested else ""
-                shown = {"action": "", "units": units, "price": ""}
-                values = {**shown, **self._controls.openings.get(key, {}), "shown": units}
-                error = self._controls.opening_errors.get(key) or opening.fault
-                name = control("opening", key)
-                lines.append(OpeningLine(position.match, opening, name, values, error))
-        lines.sort(key=lambda line: not line.opening.required)
+        for position, opening in openings_of(self.plan):
+            units = plain(opening.suggested) if opening.suggested else ""
+            shown = {"action": "", "units": units, "price": ""}
+            values = {**shown, **self._controls.openings.get(position.key, {}), "shown": units}
+            error = self._controls.opening_errors.get(position.key) or opening.fault
+            lines.append(OpeningLine(position, opening, values, error))
+        lines.sort(key=lambda line: line.opening.preselected or not line.opening.required)
         if len(lines) > MOST_CONTROLS:
             lines.sort(key=lambda line: not line.opening.open)
         return lines[:MOST_CONTROLS]
 
     @property
+    def first_openings(self) -> list[OpeningLine]:
+        return self.openings[:FIRST_OPENINGS]
+
+    @property
+    def other_openings(self) -> list[OpeningLine]:
+        return self.openings[FIRST_OPENINGS:]
+
+    @property
+    def folds_an_error(self) -> bool:
+        """Or the only ones that are left to settle."""
+        first, others = self.first_openings, self.other_openings
+        waiting = any(one.opening.open for one in others) > any(one.opening.open for one in first)
+        return waiting or any(line.error for line in others)
+
+    @property
+    def opening_day(self) -> date | None:
+        days = {line.opening.date for line in self.openings}
+        return days.pop() if len(days) == 1 else None
+
+    @property
+    def preselects_openings(self) -> bool:
+        return any(line.opening.preselected for line in self.openings)
+
+    @property
     def suggests_openings(self) -> bool:
-        return any(line.values["units"] and not line.values["action"] for line in self.openings)
+        unanswered = (line for line in self.openings if not line.values["action"])
+        return any(line.values["units"] and not line.opening.preselected for line in unanswered)
 
     def securities(self, matches: list[Match]) -> list[SecurityLine]:
         """The lines of the page shown, with what was typed or else what the plan chose."""
         controls = self._controls
-        positions = {m.key: position for position in self.plan.positions for m in position.matches}
+        positions: dict[str, list[Position]] = defaultdict(list)
+        for position in self.plan.positions:
+            for match in position.matches:
+                positions[match.key].append(position)
+        weights = {one.match.number: one.weight for one in self.plan.weights}
         controls.lookup.learn_names(match.fund for match in matches if not match.creates)
         lines = []
         for match in matches:
@@ -209,6 +268,6 @@ class StatementPreview:
                 "name": match.fund.name if match.creates else "",
                 "currency": match.currency or match.fund.currency,
             }
-            error, name = controls.fund_errors.get(match.key, ""), control("fund", match.key)
-            lines.append(SecurityLine(match, positions.get(match.key), name, values, error))
+            error, weight = controls.fund_errors.get(match.key, ""), weights.get(match.number)
+            lines.append(SecurityLine(match, positions[match.key], weight, values, error))
         return lines

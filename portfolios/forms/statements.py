@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 
 from portfolios.access import owned_portfolios
 from portfolios.domain.currencies import MINOR_UNITS, currency_code
+from portfolios.domain.ledger import ZERO
 from portfolios.forms.picker import OffersSeries, SeriesField, offered_series
 from portfolios.models import Portfolio, Upload
 from portfolios.models.fields import INVESTABLE, CurrencyField
@@ -17,15 +18,17 @@ from portfolios.readers.statements.statement import COLUMN_ROLES, SKIP, Mappings
 from portfolios.services.series_lookup import SeriesLookup
 from portfolios.services.statements.answers import TYPE_ANSWERS, number
 from portfolios.services.statements.flow import with_roles
-from portfolios.services.statements.plan import FundChoice, Instructions, OpeningAnswer
+from portfolios.services.statements.plan import DIFFERENCES, FundChoice, Instructions, OpeningAnswer
 
-NEW = "new"
+NEW, NEW_GROUP, NEW_ALLOCATION = "new", "new-group", "new-allocation"
+# Of an opening position: add none.
+NOTHING = "nothing"
 # An empty value means "as shown", so a column that is not used needs a value of its own.
 UNUSED = "unused"
 FUND_ACTIONS = {"existing": "Use a fund", NEW: "Create a fund", SKIP: "Skip its rows"}
 FUND_FIELDS = ("action", "fund", "name", "currency")
 OPENING_FIELDS = ("action", "units", "price")
-TICKS = ("skip_unread", "remove_openings")
+TICKS = ("skip_unread", "remove_openings", "holdings_today")
 
 
 def control(group: str, key: str) -> str:
@@ -57,14 +60,28 @@ class LedgerForm(OffersSeries, forms.Form):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        ledgers = owned_portfolios(self.user).filter(kind=Portfolio.Kind.LEDGER)
+        ledgers = owned_portfolios(self.user).exclude(kind=Portfolio.Kind.ALLOCATION)
         self.ledgers = {str(one.pk): one for one in ledgers}
-        field = self.fields["ledger"]
-        assert isinstance(field, forms.ChoiceField)
-        field.choices = [(NEW, "A new ledger"), *((pk, str(o)) for pk, o in self.ledgers.items())]
-        field.error_messages["invalid_choice"] = "That ledger is gone. Choose another."
+        self.offer(accounts=2, is_list=True)
+        self.fields["ledger"].error_messages["invalid_choice"] = "That is gone. Choose another."
         for name in ("name", "currency"):
             self.fields[name].widget.attrs["data-live"] = True
+
+    def offer(self, *, accounts: int, is_list: bool) -> None:
+        """Narrow the choices to those that suit the file, once that is read."""
+        new = {NEW: "A new ledger"}
+        if accounts > 1:
+            new = {NEW_GROUP: "A ledger for each account, in a new group", NEW: "One new ledger"}
+        if is_list:
+            new[NEW_ALLOCATION] = "A new allocation, at today’s weights"
+        stored = {
+            pk: f"{one} (a ledger for each account)" if one.is_group else str(one)
+            for pk, one in self.ledgers.items()
+            if accounts or one.is_ledger
+        }
+        field = self.fields["ledger"]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [*new.items(), *stored.items()]
 
     def clean_currency(self) -> str:
         if (code := currency_of(self.cleaned_data["currency"])) in MINOR_UNITS:
@@ -84,6 +101,8 @@ def remember_statement_controls(upload: Upload, posted: Mapping[str, Any]) -> No
     if "ledger" in posted:
         kept["ledger"] = {name: typed(name) for name in LedgerForm.base_fields}
         kept.update({name: name in posted for name in TICKS})
+    if typed("differences") in DIFFERENCES:
+        kept["differences"] = typed("differences")
     for name in posted:
         group, _, rest = name.partition("-")
         coded, _, part = rest.partition("-")
@@ -92,7 +111,7 @@ def remember_statement_controls(upload: Upload, posted: Mapping[str, Any]) -> No
             key = bytes.fromhex(coded).decode()
         if key is None or "\0" in key:
             continue
-        if group == "column" and typed(name) in (*COLUMN_ROLES, UNUSED):
+        if group in ("column", "doubt") and typed(name) in (*COLUMN_ROLES, UNUSED):
             role = typed(name).replace(UNUSED, "")
             kept["columns"] = with_roles(kept.get("columns", {}), {key: role})
         elif group == "type" and typed(name) in TYPE_ANSWERS:
@@ -105,8 +124,10 @@ def remember_statement_controls(upload: Upload, posted: Mapping[str, Any]) -> No
             values = {field: typed(f"opening-{coded}-{field}") for field in OPENING_FIELDS}
             openings = kept.setdefault("openings", {})
             shown = openings.get(key, {}).get("units", typed(f"{name}-shown"))
+            changed = values["units"] != shown
+            changed |= values["price"] != openings.get(key, {}).get("price", "")
             # Typing a number is answer enough.
-            if values["units"] and (values["units"] != shown or posted.get("do") == "suggested"):
+            if values["units"] and (changed or posted.get("do") == "suggested"):
                 values["action"] = values["action"] or "add"
             openings[key] = values
             # An untouched suggestion goes on following the other choices.
@@ -131,10 +152,14 @@ class StatementControls:
         self.form = LedgerForm(shown, user=upload.user)
         self.form.is_valid()
         data = self.form.cleaned_data
+        self.chosen = chosen = data.get("ledger", "")
+        ledger = self.form.ledgers.get(chosen)
         self.instructions = Instructions(
             filename=upload.filename,
-            ledger=self.form.ledgers.get(data.get("ledger", "")),
-            new_ledger=data.get("ledger") == NEW,
+            ledger=ledger,
+            new_ledger=chosen in (NEW, NEW_GROUP),
+            split_accounts=ledger.is_group if ledger else chosen == NEW_GROUP,
+            allocation=chosen == NEW_ALLOCATION,
             name=data.get("name", ""),
             currency=data.get("currency", ""),
             benchmark=data.get("benchmark"),
@@ -142,6 +167,8 @@ class StatementControls:
             mappings=Mappings(kept.get("columns", {}), kept.get("types", {})),
             funds=self._fund_choices(),
             openings=self._opening_answers(),
+            stated_openings=True,
+            differences=kept.get("differences", ""),
             **{name: kept.get(name, False) for name in TICKS},
         )
 
@@ -159,6 +186,8 @@ class StatementControls:
         for key, values in self.openings.items():
             if values["action"] == SKIP:
                 answers[key] = OpeningAnswer(skip=True)
+            elif values["action"] == NOTHING:
+                answers[key] = OpeningAnswer(units=ZERO)
             elif values["action"] == "add":
                 try:
                     units, price = number(values["units"]), number(values["price"])

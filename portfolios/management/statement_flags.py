@@ -1,4 +1,4 @@
-"""What `import_file` takes and prints when the file is a list of transactions."""
+"""What `import_file` takes and prints when the file is a list of transactions or holdings."""
 
 import re
 import shlex
@@ -9,10 +9,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from portfolios.access import owned_portfolios
-from portfolios.domain.display import counted, plain
+from portfolios.domain.display import counted, number, percent, plain
 from portfolios.models import Upload, User
 from portfolios.services.statements.answers import NO_LEDGER, editable_ledger, instructions_from
-from portfolios.services.statements.plan import Instructions, Plan
+from portfolios.services.statements.plan import DIFFERENCES, Instructions, Match, Plan
+from portfolios.services.statements.proof import net_cash, sentence_of
 from portfolios.services.statements.summary import notes_of
 
 _PAIRS = {
@@ -28,7 +29,7 @@ def flag(name: str) -> str:
 
 
 def add_statement_flags(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("for a list of transactions").add_argument
+    add = parser.add_argument_group("for a list of transactions or holdings").add_argument
     add("--read-as", choices=Upload.ReadAs.values, help="by default, what the file looks like")
     add("--portfolio", metavar="NAME_OR_ID", help="the ledger; a name that is new creates one")
     add("--benchmark", type=int, metavar="ID", help="for a new ledger")
@@ -39,6 +40,10 @@ def add_statement_flags(parser: ArgumentParser) -> None:
     add("--skip-unread", action="store_true", help="skip all rows that are not understood")
     add("--suggested-openings", action="store_true", help="accept every suggested opening position")
     add("--remove-openings", action="store_true", help="remove those that the file accounts for")
+    add("--split-accounts", action="store_true", help="a ledger for each account, in a group")
+    add("--allocation", action="store_true", help="make an allocation of a list of holdings")
+    add("--holdings-today", action="store_true", help="take the holdings as today's")
+    add("--differences", choices=DIFFERENCES, help="for units that the holdings do not have")
 
 
 def instructions(user: User | None, filename: str, options: Mapping[str, Any]) -> Instructions:
@@ -46,7 +51,7 @@ def instructions(user: User | None, filename: str, options: Mapping[str, Any]) -
     if text := options["portfolio"]:
         given["name"] = text
         if user and re.fullmatch(r"[0-9]{1,18}", text):
-            if editable_ledger(user, int(text)):
+            if editable_ledger(user, int(text), or_group=options["split_accounts"]):
                 given["portfolio"] = int(text)
             elif not owned_portfolios(user).filter(name=text).exists():
                 raise ValidationError({"portfolio": NO_LEDGER})
@@ -54,17 +59,23 @@ def instructions(user: User | None, filename: str, options: Mapping[str, Any]) -
 
 
 def described(plan: Plan) -> Iterator[str]:
-    span = " to ".join(map(str, plan.span)) or "no dates"
-    yield (
-        f"{counted(len(plan.rows), 'transaction')} ({span}): "
-        f"{len(plan.additions):,} to add, {plan.known:,} already there"
-    )
-    for position in plan.positions:
-        match = position.match
-        if not match.skip:
-            units = "?" if position.after is None else plain(position.after)
-            fund = f"{match.fund.name}{', new' * match.creates}"
-            yield f"  {match.key} ({fund}): {units} units"
+    yield sentence_of(plan)
+    if cash := net_cash(plan):
+        totals = (f"{number(total, signed=True)} {code}" for code, total in cash.items())
+        yield f"Net cash: {', '.join(totals)}"
+    for one in plan.weights:
+        yield f"  {_named(one.match)}: {percent(one.weight, 2)}"
+    for own in plan.ledgers:
+        days = [row.line.date for row in own.rows]
+        span = f"{min(days)} to {max(days)}" if days else "no dates"
+        yield (
+            f"{f'{own.ledger}: ' if own.account else ''}{counted(len(own.rows), 'transaction')} "
+            f"({span}): {len(own.additions):,} to add, {own.known:,} already there"
+        )
+        for position in own.positions:
+            if not position.match.skip:
+                units = "?" if position.after is None else plain(position.after)
+                yield f"  {_named(position.match)}: {units} units"
     yield from (note.message for note in notes_of(plan))
 
 
@@ -79,12 +90,20 @@ def asked(questions: list[dict[str, Any]]) -> str:
         elif topic == "openings":
             units = question["units"] or "UNITS"
             answers = [shlex.quote(f"{question['security']}={one}") for one in (units, "skip")]
+        elif topic == "skip_unread":
+            answers = [""]
         else:
-            answers = [""] if topic == "skip_unread" else values or ["…"]
+            key = f"{question['column']}=" if "column" in question else ""
+            options = question["options"]
+            answers = [f"{shlex.quote(key + one['value'])}  ({one['label']})" for one in options]
         lines.append(question["message"])
         lines += [f"  line {row['line']}: {row['text']}" for row in question.get("rows", ())[:10]]
-        lines += [f"  {flag(topic)} {answer}".rstrip() for answer in answers]
+        lines += [f"  {flag(topic)} {answer}".rstrip() for answer in answers or ["…"]]
     return "\n".join(lines)
+
+
+def _named(match: Match) -> str:
+    return f"{match.key} ({match.fund.name}{', new' * match.creates})"
 
 
 def _pair(text: str) -> tuple[str, str]:

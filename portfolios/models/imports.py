@@ -71,10 +71,13 @@ class LastImport(models.Model):
 
 
 class LastStatement(models.Model):
-    """The latest import that changed a ledger. Its transactions carry its batch."""
+    """The latest import that changed a ledger or a group, or made an allocation.
+
+    Its transactions carry its batch, as do the records of the other ledgers that it changed.
+    """
 
     ledger = models.OneToOneField(Portfolio, models.CASCADE, related_name="last_statement")
-    batch = models.UUIDField(unique=True)
+    batch = models.UUIDField(db_index=True)
     filename = models.CharField(max_length=255, blank=True)
     added = models.PositiveIntegerField()
     created_ledger = models.BooleanField()

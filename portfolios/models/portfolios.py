@@ -93,6 +93,16 @@ class Portfolio(Revised):
     target_beta = models.FloatField(null=True, blank=True, validators=[validate_target_beta])
     review_interval = models.CharField(max_length=12, choices=Review, default=Review.QUARTERLY)
     reviewed_on = models.DateField("last reviewed", null=True, blank=True)
+    # Both are set by the import that made it.
+    account = models.CharField(
+        max_length=100,
+        blank=True,
+        editable=False,
+        help_text="For a ledger: the broker's name of it.",
+    )
+    holdings_as_of = models.DateField(
+        null=True, editable=False, help_text="The day of the list of holdings that it began as."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = RevisedQuerySet.as_manager()

@@ -28,7 +28,7 @@ from portfolios.services.imports.flow import read_for
 from portfolios.services.imports.undo import undo_imports, undoable_imports
 from portfolios.services.statements.answers import editable_ledger
 from portfolios.services.statements.flow import CHANGED, holds_transactions
-from portfolios.services.statements.undo import undoable_statements
+from portfolios.services.statements.undo import undoable_files, undoable_statements
 from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
 from portfolios.views.series import refusal_of_rows
 from portfolios.views.statements import statement_page, statement_result, take_back
@@ -234,7 +234,7 @@ def _upload_page(
         "error": error,
         "keeps_catalog": keeps_catalog(draft.user),
         "recent": recent[:RECENT],
-        "statements": undoable_statements(draft.user)[:RECENT],
+        "statements": undoable_files(draft.user)[:RECENT],
         "max_bytes": MAX_BYTES,
         "too_large": uploads.TOO_LARGE,
     }

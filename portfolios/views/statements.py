@@ -1,4 +1,4 @@
-"""The import pages' way for a list of transactions: preview, result and undo."""
+"""The import pages' way for a list of transactions or holdings: preview, result and undo."""
 
 from collections import Counter
 from typing import Any
@@ -15,7 +15,7 @@ from portfolios.domain.periods import Kind
 from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.statement_preview import StatementPreview
 from portfolios.forms.statements import FUND_ACTIONS, StatementControls
-from portfolios.models import LastStatement, Transaction, Upload, User
+from portfolios.models import LastStatement, Portfolio, Series, Transaction, Upload, User
 from portfolios.models.fields import INVESTABLE
 from portfolios.readers.reading import Unreadable
 from portfolios.services.statements.flow import confirm_statement, read_statement_for
@@ -69,21 +69,27 @@ def statement_page(request: HttpRequest, pending: Upload) -> HttpResponse:
 
 
 def statement_result(request: HttpRequest, done: Upload) -> HttpResponse:
-    outcome = done.outcome or {}
-    held = Transaction.objects.filter(portfolio=done.ledger).exclude(units=None, to_units=None)
-    funds = visible_series(done.user).filter(held.funds_named(), pk__in=outcome["funds"])
+    outcome, target = done.outcome or {}, done.ledger
+    unpriced = _unpriced(done.user, target, outcome["funds"]) if target else []
+    members = target.members.all() if target else ()
     context = {
         "upload": done,
-        "ledger": done.ledger,
+        "ledger": target,
         "outcome": outcome,
-        "unpriced": [
-            (fund, can_edit(done.user, fund))
-            for fund in funds.filter(fixed_price=None)
-            if fund.kind != Kind.PRICE or not fund.count
-        ],
+        "unpriced": [(fund, can_edit(done.user, fund)) for fund in unpriced],
+        "members": [(one, one.transactions.naming(unpriced).exists()) for one in members],
         "undoable": undoable_statements(done.user).filter(batch=done.pk).exists(),
     }
     return render(request, "portfolios/import_statement_result.html", context)
+
+
+def _unpriced(user: User, portfolio: Portfolio, imported: list[int]) -> list[Series]:
+    funds = visible_series(user).filter(pk__in=imported)
+    if not portfolio.has_money:
+        return list(funds.filter(holdings__portfolio=portfolio, count=0).distinct())
+    held = Transaction.objects.behind(portfolio).exclude(units=None, to_units=None)
+    funds = funds.filter(held.funds_named(), fixed_price=None)
+    return [fund for fund in funds if fund.kind != Kind.PRICE or not fund.count]
 
 
 def take_back(request: HttpRequest, user: User, record: LastStatement) -> HttpResponse:

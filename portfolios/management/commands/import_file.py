@@ -31,13 +31,15 @@ from portfolios.services.imports.summary import plan_as_json
 from portfolios.services.imports.uploads import TOO_LARGE
 from portfolios.services.statements.flow import (
     OpenQuestions,
-    check_securities,
+    check_plan,
     holds_transactions,
     import_statement,
     read_statement_for,
 )
 from portfolios.services.statements.planning import plan_statement
-from portfolios.services.statements.summary import questions_of, statement_as_json
+from portfolios.services.statements.proof import sentence_of
+from portfolios.services.statements.questions import questions_of
+from portfolios.services.statements.summary import statement_as_json
 
 SKIPPED_SHOWN = 10
 
@@ -47,7 +49,7 @@ def refusal(message: str) -> CommandError:
 
 
 class Command(BaseCommand):
-    help = "Import prices, returns, yields or transactions from a file."
+    help = "Import prices, returns, yields, transactions or holdings from a file."
     # The checks load every view, which takes longer than reading most files.
     requires_system_checks: list[str] = []
 
@@ -73,7 +75,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         path = Path(options["file"])
         content = _content(path)
-        aims = {"into_ledger": bool(options["portfolio"]), "into_series": bool(options["series"])}
+        ledger = bool(options["portfolio"] or options["allocation"])
+        aims = {"into_ledger": ledger, "into_series": bool(options["series"])}
         try:
             if holds_transactions(content, path.name, options["read_as"], **aims):
                 self._import_statement(content, path.name, options)
@@ -108,16 +111,16 @@ class Command(BaseCommand):
                 plan, stored = import_statement(user, statement, told), True
         if not stored:
             plan = plan_statement(user, statement, told)
-            check_securities(plan, told)
+            check_plan(plan)
         asked = statement_flags.asked(questions_of(plan))
         if options["json"]:
             self.stdout.write(json.dumps(statement_as_json(plan)))
         if statement.questions or not (stored or options["dry_run"]):
-            raise refusal(asked)
+            raise refusal(asked if statement.questions else f"{sentence_of(plan)}\n{asked}")
         if not options["json"]:
             self.stdout.write("\n".join(statement_flags.described(plan)))
             self._show_skipped(plan.skipped)
-            verdict = f"Imported into {plan.ledger}." if stored else "Nothing was stored."
+            verdict = f"Imported into {plan.portfolio}." if stored else "Nothing was stored."
             self.stdout.write(f"{asked}\n{verdict}".lstrip())
 
     def _read(

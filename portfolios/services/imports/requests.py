@@ -23,7 +23,7 @@ from portfolios.services.imports.uploads import import_later, keep_upload
 from portfolios.services.statements.answers import instructions_from
 from portfolios.services.statements.flow import (
     OpenQuestions,
-    check_securities,
+    check_plan,
     holds_transactions,
     import_statement,
     read_statement_for,
@@ -43,7 +43,7 @@ def prepare_import(
             content,
             filename,
             data.get("read_as"),
-            into_ledger=data.get("portfolio") is not None,
+            into_ledger=data.get("portfolio") is not None or bool(data.get("allocation")),
             into_series=bool(data.get("series")),
         ):
             return _prepare_series(user, content, filename, answers, data)
@@ -96,7 +96,7 @@ def _series_reply(plan: Plan, filename: str, dry_run: bool) -> Reply:
 def _statement_reply(user: User, statement: Statement, told: Instructions, dry_run: bool) -> Reply:
     if dry_run:
         plan = plan_statement(user, statement, told)
-        check_securities(plan, told)
+        check_plan(plan)
         return Reply(HTTPStatus.OK, statement_as_json(plan))
     try:
         return Reply(HTTPStatus.CREATED, statement_as_json(import_statement(user, statement, told)))

@@ -22,12 +22,14 @@ NO_LEDGER = "There is no such ledger."
 _PASSED_ON = (
     *("name", "currency", "track_cash"),
     *("skip_unread", "suggested_openings", "remove_openings"),
+    *("split_accounts", "allocation", "holdings_today", "differences"),
 )
 _FOR_SERIES = ("series", "columns", "role", "shared", "replace")
 
 
-def editable_ledger(user: User, pk: int) -> Portfolio | None:
-    return owned_portfolios(user).filter(kind=Portfolio.Kind.LEDGER, pk=pk).first()
+def editable_ledger(user: User, pk: int, *, or_group: bool = False) -> Portfolio | None:
+    kinds = [Portfolio.Kind.LEDGER, *[Portfolio.Kind.GROUP] * or_group]
+    return owned_portfolios(user).filter(kind__in=kinds, pk=pk).first()
 
 
 def instructions_from(user: User | None, filename: str, given: Mapping[str, Any]) -> Instructions:
@@ -45,10 +47,14 @@ def instructions_from(user: User | None, filename: str, given: Mapping[str, Any]
                 raise ValidationError({name: f"{key}: {error.messages[0]}"}) from None
         return parsed
 
-    pk = given.get("portfolio")
-    ledger = editable_ledger(user, pk) if user and pk is not None else None
+    pk, split = given.get("portfolio"), bool(given.get("split_accounts"))
+    if given.get("allocation") and (split or pk is not None):
+        raise ValidationError({"allocation": "This makes one new portfolio. Give only its name."})
+    ledger = editable_ledger(user, pk, or_group=split) if user and pk is not None else None
     if pk is not None and not ledger:
         raise ValidationError({"portfolio": NO_LEDGER})
+    if split and ledger and ledger.is_ledger:
+        raise ValidationError({"portfolio": "To split the accounts, give a group or a name."})
     visible = visible_series(user) if user else Series.objects.get_queryset().none()
     lookup = SeriesLookup(visible.investable())
     lookup.learn(f"#{pk}" for pk in (given.get("funds") or {}).values())

@@ -8,18 +8,25 @@ from uuid import UUID, uuid4
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from portfolios.domain.ledger import OUTGOING
 from portfolios.domain.refusal import Unanswerable
-from portfolios.models import Series, StatementMapping, Transaction, Upload, User
+from portfolios.models import Holding, Series, StatementMapping, Transaction, Upload, User
 from portfolios.readers import statements
 from portfolios.readers.reading import Answers
 from portfolios.readers.statements.statement import Mappings, Statement
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.quotas import check_series_room
-from portfolios.services.statements.openings import OPENING_ID
-from portfolios.services.statements.plan import Instructions, Plan
-from portfolios.services.statements.planning import ledger_for, plan_statement
+from portfolios.services.statements.plan import (
+    OPENING_ID,
+    STATED_ID,
+    Instructions,
+    LedgerPlan,
+    Plan,
+)
+from portfolios.services.statements.planning import plan_statement
+from portfolios.services.statements.questions import questions_of
 from portfolios.services.statements.securities import remember_matches
-from portfolios.services.statements.summary import questions_of
+from portfolios.services.statements.targets import target_of
 from portfolios.services.statements.undo import record_statement
 from portfolios.services.transactions import add_transactions, delete_transactions, lock_ledger
 
@@ -63,10 +70,15 @@ def with_roles(columns: Mapping[str, str], newer: Mapping[str, str]) -> dict[str
     return {**{header: role for header, role in columns.items() if role not in taken}, **newer}
 
 
-def check_securities(plan: Plan, told: Instructions) -> None:
-    """An answer about a security that the file lacks is a typing error, not to be passed over."""
-    keys = [match.key for match in plan.matches]
-    for option, answered in (("funds", told.funds), ("openings", told.openings)):
+def check_plan(plan: Plan) -> None:
+    """Refuse what cannot be done, and an answer about a security that the file lacks."""
+    if plan.fault and not plan.statement.questions:
+        raise ValidationError({"allocation": plan.fault})
+    opened = [one.key_of(match) for one in plan.ledgers for match in one.matches]
+    for option, answered, keys in (
+        ("funds", plan.told.funds, [match.key for match in plan.matches]),
+        ("openings", plan.told.openings, opened),
+    ):
         if (unknown := [key for key in answered if key not in keys]) and keys:
             message = f"The file has no “{unknown[0]}”. It has {', '.join(keys[:20])}."
             raise ValidationError({option: message})
@@ -84,37 +96,33 @@ def import_statement(
     """Store all of it or nothing. With `previewed`, only if the plan has that fingerprint."""
     # Two imports must not both create one ledger or one fund.
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
-    if (ledger := ledger_for(user, statement, told)).pk:
-        lock_ledger(ledger)
+    if (target := target_of(user, statement, told)).pk and target.has_money:
+        for ledger in target.members.order_by("pk") if target.is_group else [target]:
+            lock_ledger(ledger)
     plan = plan_statement(user, statement, told)
     if previewed is None:
-        check_securities(plan, told)
-    elif previewed != plan.fingerprint:
+        check_plan(plan)
+    elif previewed != plan.fingerprint or plan.fault:
         raise ValidationError(CHANGED)
     if questions := questions_of(plan):
         raise OpenQuestions(questions)
-    if not plan.rows:
+    if plan.is_empty:
         raise ValidationError({"file": "No transaction in this file is left to import."})
 
     batch = batch or uuid4()
-    if plan.creates_ledger:
-        save_portfolio(plan.ledger)
     funds = _create_funds(plan)
-    for position in plan.positions:
-        if position.opening and position.opening.transaction:
-            position.opening.transaction.external_id = f"{OPENING_ID}{uuid4().hex[:12]}"
-    for one in plan.additions:
-        # Assigning the fund again takes over the id that it has just got.
-        one.fund, one.to_fund, one.batch = one.fund, one.to_fund, batch
     for mark in plan.marks:
         mark.fund.save(update_fields=[mark.name])
-    if plan.additions:
-        add_transactions(plan.ledger, plan.additions)
-    if plan.removed:
-        doomed = Transaction.objects.filter(pk__in=[one.pk for one in plan.removed])
-        delete_transactions(plan.ledger, doomed)
-    if plan.additions or plan.removed or plan.marks:
-        record_statement(plan, funds, batch, told.filename)
+    for one in plan.ledgers:
+        _store(one, plan, batch)
+    if plan.portfolio.is_group:
+        _join_group(plan)
+    elif plan.weights and plan.creates:
+        plan.portfolio.holdings_as_of = plan.day
+        weights = [Holding(fund=one.match.fund, weight=one.weight) for one in plan.weights]
+        save_portfolio(plan.portfolio, weights)
+    if plan.creates or plan.additions or plan.removed or plan.marks:
+        record_statement(plan, funds, batch)
     remember_matches(user, plan.matches, batch)
     _remember_mappings(user, statement, told.mappings)
     return plan
@@ -132,19 +140,51 @@ def confirm_statement(
         upload.outcome = {
             "added": len(plan.additions),
             "known": plan.known,
+            "weights": len(plan.weights),
             "skipped": len(plan.skipped),
             "doubled": len(plan.doubled) - len(plan.removed),
             "funds": [match.fund.pk for match in plan.matches if match.fund.pk and not match.skip],
         }
-        stored.update(outcome=upload.outcome, ledger=plan.ledger, content=b"", controls={})
+        stored.update(outcome=upload.outcome, ledger=plan.portfolio, content=b"", controls={})
+
+
+def _store(own: LedgerPlan, plan: Plan, batch: UUID) -> None:
+    if own.creates and plan.portfolio.is_group and not own.additions:
+        return
+    if own.from_list:
+        own.ledger.holdings_as_of = plan.day
+    if own.creates or own.from_list:
+        save_portfolio(own.ledger)
+    for one in own.additions if own.from_list else own.adjustments:
+        one.external_id = STATED_ID
+    for one in own.additions:
+        if one.external_id in (OPENING_ID, STATED_ID):
+            one.external_id += uuid4().hex[:12]
+        # Assigning the fund again takes over the id that it has just got.
+        one.fund, one.to_fund, one.batch = one.fund, one.to_fund, batch
+    # In this order, no step sells more than is held.
+    doomed = Transaction.objects.filter(pk__in=[one.pk for one in own.removed])
+    if own.removed:
+        delete_transactions(own.ledger, doomed.filter(type__in=OUTGOING))
+    if own.additions:
+        add_transactions(own.ledger, own.additions)
+    if own.removed:
+        delete_transactions(own.ledger, doomed)
+
+
+def _join_group(plan: Plan) -> None:
+    if new := [one.ledger for one in plan.ledgers if one.creates and one.ledger.pk]:
+        members = [] if plan.creates else list(plan.portfolio.members.all())
+        save_portfolio(plan.portfolio, members=[*members, *new])
 
 
 def _create_funds(plan: Plan) -> list[Series]:
     used = {id(fund) for one in plan.additions for fund in (one.fund, one.to_fund)}
+    used |= {id(one.match.fund) for one in plan.weights}
     funds = [match.fund for match in plan.matches if match.creates and id(match.fund) in used]
     for fund in funds:
         fund.clean_fields(exclude=["owner"])
-    check_series_room(plan.ledger.owner_id, len(funds))
+    check_series_room(plan.portfolio.owner_id, len(funds))
     return Series.objects.bulk_create(funds)
 
 

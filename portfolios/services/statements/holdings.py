@@ -10,12 +10,12 @@ from portfolios.domain.notes import Note
 from portfolios.models import Series
 from portfolios.readers.statements.statement import Pending, Security
 from portfolios.services.statements.parents import Holding, parent_of
-from portfolios.services.statements.plan import Match, Plan, Row
+from portfolios.services.statements.plan import LedgerPlan, Match, Row
 from portfolios.services.statements.rows import rebook, skip
 from portfolios.services.transactions import UNSTORED, stored_prices
 
 
-def settle_pending(plan: Plan, stored: list[Entry]) -> None:
+def settle_pending(plan: LedgerPlan, stored: list[Entry]) -> None:
     if not any(row.line.pending for row in plan.rows):
         return
     holdings = _Holdings(plan, stored)
@@ -32,7 +32,7 @@ def settle_pending(plan: Plan, stored: list[Entry]) -> None:
 
 
 class _Holdings:
-    def __init__(self, plan: Plan, stored: list[Entry]) -> None:
+    def __init__(self, plan: LedgerPlan, stored: list[Entry]) -> None:
         self._plan = plan
         fresh = [
             row.entry(UNSTORED + at)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from copy import copy
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -10,13 +11,14 @@ import numpy as np
 from portfolios.access import can_edit
 from portfolios.domain.currencies import MINOR_UNITS, major_unit
 from portfolios.domain.display import plain, units_text
-from portfolios.domain.ledger import TRADES, TRANSFERS, ZERO
+from portfolios.domain.ledger import TRADES, TRANSFERS, ZERO, Type
 from portfolios.domain.notes import Note
 from portfolios.domain.rows import Rows
 from portfolios.models import Series, User
 from portfolios.models.transactions import DEAREST_BOND
 from portfolios.readers.cells.words import any_of, fold
 from portfolios.readers.statements.statement import Line, Security
+from portfolios.services.statements.lists import per_unit
 from portfolios.services.statements.plan import Mark, Match, Plan
 from portfolios.services.transactions import stored_prices
 
@@ -49,13 +51,21 @@ def mark_funds(user: User | None, plan: Plan, matches: dict[Security, Match]) ->
     for line in plan.statement.lines:
         if line.security and line.price and line.type in (*TRADES, *TRANSFERS):
             priced[matches[line.security].number].append(line)
+    valued: dict[int, list[Line]] = defaultdict(list)
+    bonds = set()
+    for held in plan.statement.holdings:
+        if held.security and (price := per_unit(held.value or held.cost, held.units)):
+            line = Line(held.line, plan.day, Type.BUY, units=abs(held.units), price=price)
+            number = matches[held.security].number
+            valued[number].append(replace(line, currency=held.currency, scale=Decimal(1)))
+            bonds |= {number} if held.per_100 else set()
     sharing: dict[int, list[Match]] = defaultdict(list)
     for match in plan.matches:
         if not match.skip:
             sharing[match.number].append(match)
     for number, own in sharing.items():
-        match, lines = own[0], priced[number]
-        name = _recognized(match, lines)
+        match, lines = own[0], priced[number] or valued[number]
+        name = "per_100" if number in bonds else _recognized(match, lines)
         if not match.fund.per_100 and name != "fixed_price":
             plan.notes += _bond_doubt(match, lines, marked=bool(name))
         if not name or getattr(match.fund, name):

@@ -1,7 +1,7 @@
 """The units that a statement leaves of a fund, and those that must have been there before it."""
 
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from decimal import ROUND_CEILING, Decimal
 
 from portfolios.domain import ledger
@@ -10,12 +10,18 @@ from portfolios.domain.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio
 from portfolios.domain.notes import Note
 from portfolios.domain.rows import Rows
 from portfolios.models import Transaction
-from portfolios.services.statements.plan import Opening, OpeningAnswer, Position, Row
+from portfolios.services.statements.plan import (
+    OPENING_ID,
+    STATED_ID,
+    Opening,
+    OpeningAnswer,
+    Position,
+    Row,
+)
 from portfolios.services.transactions import UNSTORED
 
-# The external id of an opening position starts with this, so that it is known later.
-OPENING_ID = "opening-position:"
 _PAID_ON_UNITS = (Type.DIVIDEND, Type.RETURN_OF_CAPITAL)
+_KEEP_COST = (*ledger.INCOME, *ledger.CHARGES, Type.REFUND, Type.SPLIT)
 
 
 @dataclass
@@ -33,14 +39,31 @@ class _Trace:
     before_splits: dict[Split, tuple[Decimal, Decimal]] = field(default_factory=dict)
 
 
+def held_on(day: date, entries: list[Entry], prices: Rows | None) -> Decimal:
+    """The units that one fund's entries leave at the end of a day."""
+    trace = _Trace()
+    for event in ledger.in_order(entries, ledger.splits_of(entries, prices)):
+        if event.date > day:
+            break
+        if isinstance(event, Split):
+            trace.held = rounded(trace.held * event.ratio.numerator / event.ratio.denominator)
+        else:
+            _trade(trace, event, ZERO)
+    return trace.held
+
+
 class Reckoning:
-    """One fund's stored entries together with a statement's new rows."""
+    """One fund's stored entries together with the new rows, from `opened` to `closed`."""
 
     def __init__(
-        self, position: Position, stored: list[Entry], prices: Rows | None, span: list[date]
+        self,
+        position: Position,
+        stored: list[Entry],
+        prices: Rows | None,
+        opened: date,
+        closed: date,
     ) -> None:
-        self.position, self._prices = position, prices
-        self._opened, self._closed = span[0] - timedelta(1), span[1]
+        self.position, self._opened, self._closed = position, opened, closed
         self._splits: dict[date, Row] = {}
         self._added: dict[date, Decimal] = {}
         for row in position.rows:
@@ -51,28 +74,31 @@ class Reckoning:
                 if row.line.ratio is None and self._splits[day].line.ratio is None:
                     self._added[day] = self._added.get(day, ZERO) + (row.line.units_added or ZERO)
         fresh = (row.entry(UNSTORED + at) for at, row in enumerate(position.rows) if not row.known)
-        self._events = self._in_order([*stored, *ledger.by_fund(fresh)[position.match.number]])
+        self._entries = [*stored, *ledger.by_fund(fresh)[position.match.number]]
+        self._events = ledger.in_order(self._entries, ledger.splits_of(self._entries, prices))
 
-    def _in_order(self, entries: list[Entry]) -> list[Entry | Split]:
-        return ledger.in_order(entries, ledger.splits_of(entries, self._prices))
-
-    def held_before(self, stored: list[Entry]) -> Decimal:
-        return self._replay(ZERO, self._in_order(stored)).held
-
-    def question(self, stated: Decimal | None, *, opened_before: bool) -> Opening | None:
+    def question(self, *, opened_before: bool, repeat: bool) -> Opening | None:
         """What to ask about the units before the statement, if anything."""
         trace, name = self._replay(ZERO), self.position.match.key
-        hinted, hint = (None, "") if opened_before else self._hint(trace, stated)
+        stated, hint = (None, "") if opened_before and repeat else self._beyond(trace)
+        hinted, hint = (stated, hint) if stated or opened_before else self._hint(trace)
         if trace.oversold:
             reason = trace.oversold.describe(name)
         elif trace.unheld_split:
             reason = f"On {trace.unheld_split}, {name} splits, but too few units are held for that."
         elif hint:
-            return Opening(self._opened, hint, False, hinted)
+            return self._opening(hint, hinted, stated, required=False)
         else:
             return None
         works = (units for units in (hinted, self._least()) if units and not self._fault(units))
-        return Opening(self._opened, f"{reason} {hint}".strip(), True, next(works, None))
+        return self._opening(f"{reason} {hint}".strip(), next(works, None), stated, required=True)
+
+    def _opening(
+        self, reason: str, units: Decimal | None, stated: Decimal | None, *, required: bool
+    ) -> Opening:
+        if units and units == stated:
+            return Opening(self._opened, reason, required, units, True, self._cost(units))
+        return Opening(self._opened, reason, required, units)
 
     def settle(self, answer: OpeningAnswer | None) -> None:
         """Take the answer, work out the ratios of splits, and fill in the units that result."""
@@ -86,19 +112,20 @@ class Reckoning:
         if opening and opening.open:
             return
         trace = self._replay(units)
-        position.after = trace.held
+        position.after, position.closing = trace.held, trace.closing[0]
         for split, (held, _) in trace.before_splits.items():
             self._resolve(split.date, held)
 
     def _open(self, opening: Opening, units: Decimal, price: Decimal | None) -> Decimal:
-        match = self.position.match
+        match, as_stated = self.position.match, opening.stated and units == opening.suggested
         one = Transaction(
             date=opening.date,
             type=Type.TRANSFER_IN,
             fund=match.fund,
             units=units,
-            price=price,
+            price=opening.cost if price is None and as_stated else price,
             currency=match.currency or match.fund.currency,
+            external_id=STATED_ID if as_stated else OPENING_ID,
             note="Opening position",
         )
         one.portfolio = self.position.ledger
@@ -126,15 +153,33 @@ class Reckoning:
         # Splits round, which can leave the first estimate a last digit short.
         return units + self._replay(units).shortfall
 
-    def _hint(self, trace: _Trace, stated: Decimal | None) -> tuple[Decimal | None, str]:
+    def _beyond(self, trace: _Trace) -> tuple[Decimal | None, str]:
+        """The opening units that it takes to arrive at what holdings state."""
+        (held, growth), stated = trace.closing, self.position.stated
+        if not stated or stated.units <= max(held, ZERO) or stated.agrees_with(held):
+            return None, ""
+        return rounded((stated.units - held) / growth), (
+            f"The holdings of {stated.day} have {units_text(stated.units)} of "
+            f"{self.position.match.key}, and the transactions leave {plain(held)}."
+        )
+
+    def _cost(self, units: Decimal) -> Decimal | None:
+        """The stated cost less that of the purchases. After a sale, it depends on the lots sold."""
+        stated, match = self.position.stated, self.position.match
+        currency = match.currency or match.fund.currency
+        if not (stated and stated.cost and stated.currency in ("", currency)):
+            return None
+        left = stated.cost
+        for one in (one for one in self._entries if one.date <= self._closed):
+            if one.type in ledger.ACQUISITIONS and one.price and one.currency == currency:
+                left -= (one.units or ZERO) * one.price + (one.fee or ZERO)
+            elif one.type not in _KEEP_COST:
+                return None
+        return rounded(left / units) if left > 0 else None
+
+    def _hint(self, trace: _Trace) -> tuple[Decimal | None, str]:
         """Signs of earlier units other than an oversale, and how many they point to."""
-        held, growth = trace.closing
         name = self.position.match.key
-        if stated is not None and stated > held and (units := rounded((stated - held) / growth)):
-            return units, (
-                f"The file says that {units_text(stated)} of {name} "
-                f"{'is' if stated == 1 else 'are'} held at its end."
-            )
         for split, (held, growth) in trace.before_splits.items():
             added = self._added[split.date]
             if split.stored_ratio:
@@ -176,11 +221,11 @@ class Reckoning:
                 )
             )
 
-    def _replay(self, opening: Decimal, events: list[Entry | Split] | None = None) -> _Trace:
+    def _replay(self, opening: Decimal) -> _Trace:
         trace, growth, traded = _Trace(), ZERO, False
-        added = self._added if events is None else {}
+        added = self._added
         trace.closing = (opening, Decimal(1))
-        for event in self._events if events is None else events:
+        for event in self._events:
             if not growth and event.date > self._opened:
                 trace.held, growth = trace.held + opening, Decimal(1)
             if not isinstance(event, Split):

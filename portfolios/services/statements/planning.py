@@ -1,157 +1,151 @@
-"""Working out what a statement would do to a ledger. Nothing here writes."""
+"""Working out what a statement would do to its ledgers. Nothing here writes."""
 
-from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
-from decimal import Decimal
-from pathlib import PurePosixPath
 
-from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from portfolios.access import owned_portfolios
-from portfolios.domain.currencies import major_unit
-from portfolios.domain.ledger import INCOMING, Entry, by_fund
+from portfolios.domain.ledger import Entry
 from portfolios.domain.notes import Note
 from portfolios.domain.stray_dates import stray_dates, stray_note
 from portfolios.models import Portfolio, User
-from portfolios.readers.statements.statement import Statement
+from portfolios.readers.reading import SkippedRow
+from portfolios.readers.statements.statement import JoinedRow, Security, Statement
+from portfolios.services.statements.accounts import Part, divided, splits_elsewhere, undivided
+from portfolios.services.statements.allocations import weigh
 from portfolios.services.statements.duplicates import Item, mark_known
 from portfolios.services.statements.holdings import settle_pending
+from portfolios.services.statements.lists import opening_lines
 from portfolios.services.statements.marks import mark_funds
-from portfolios.services.statements.openings import OPENING_ID, Reckoning
-from portfolios.services.statements.plan import (
-    Instructions,
-    Match,
-    OpeningAnswer,
-    Plan,
-    Position,
+from portfolios.services.statements.plan import ADJUST, Instructions, LedgerPlan, Match, Plan
+from portfolios.services.statements.positions import (
+    Reckoner,
+    find_doubled,
+    gather_positions,
+    held_since,
+    stated_in,
 )
 from portfolios.services.statements.rows import drop_skipped, take_lines
 from portfolios.services.statements.securities import match_securities
-from portfolios.services.transactions import UNSTORED, date_doubts, stored_prices
+from portfolios.services.statements.shorts import mark_written, tells_opening_sales
+from portfolios.services.statements.targets import ledger_of, target_of
+from portfolios.services.transactions import date_doubts
+
+Matches = Mapping[Security, Match]
 
 
 def plan_statement(user: User | None, statement: Statement, told: Instructions) -> Plan:
-    """Without a user it plans for an empty ledger, and needs no database."""
-    ledger = ledger_for(user, statement, told)
-    plan = Plan(statement, ledger, ledger.pk is None, skips_unread=told.skip_unread)
-    matches = match_securities(user, ledger, statement, told.funds)
+    """Without a user it plans for empty ledgers, and needs no database."""
+    target = target_of(user, statement, told)
+    plan = Plan(statement, told, target, target.pk is None, _holdings_day(statement, told))
+    plan.unread = list(statement.unread)
+    for row in statement.skipped:
+        (plan.joined if isinstance(row, JoinedRow) else plan.skipped).append(row)
+    matches = match_securities(user, target, statement, told.funds)
     plan.matches = list({match.key: match for match in matches.values()}.values())
     mark_funds(user, plan, matches)
-    take_lines(plan, matches)
 
+    if target.is_group:
+        _plan_accounts(plan, matches)
+    elif target.is_ledger:
+        plan.ledgers = [_plan_ledger(plan, target, "", undivided(statement, matches), matches)]
+    else:
+        weigh(plan, matches)
+    _gather(plan)
+    return plan
+
+
+def _holdings_day(statement: Statement, told: Instructions) -> date:
+    """The day of the holdings: as stated, or else the last row's, or else today."""
+    today = timezone.localdate()
+    if told.holdings_today:
+        return today
+    days = [one.day for one in statement.holdings if one.day and one.day <= today]
+    return max(days or [line.date for line in statement.lines], default=today)
+
+
+def _plan_accounts(plan: Plan, matches: Matches) -> None:
+    parts = divided(plan, matches)
+    for account, part in parts.items():
+        ledger = ledger_of(plan.portfolio, account, [*part.lines, *part.holdings], plan.told)
+        plan.ledgers.append(_plan_ledger(plan, ledger, account, part, matches))
+    # Only now are the ratios known of splits that are stated in units.
+    lacking = [splits_elsewhere(one, plan.ledgers) for one in plan.ledgers]
+    for at, (one, splits) in enumerate(zip(plan.ledgers, lacking, strict=True)):
+        if splits:
+            part = parts[one.account]
+            part.lines = sorted([*part.lines, *splits], key=lambda line: line.date)
+            plan.ledgers[at] = _plan_ledger(plan, one.ledger, one.account, part, matches)
+
+
+def _plan_ledger(
+    whole: Plan, ledger: Portfolio, account: str, part: Part, matches: Matches
+) -> LedgerPlan:
+    plan, told = LedgerPlan(ledger, ledger.pk is None, account), whole.told
+    matches = _own_matches(part, matches)
+    plan.matches = list({match.key: match for match in matches.values()}.values())
     stored = []
     if ledger.pk:
         listed = ledger.transactions.order_by("id").values_list(*Entry._fields, "external_id")
         stored = [Item(Entry(*row[:-1]), row[-1]) for row in listed]
+    entries = [item.entry for item in stored]
+
+    plan.from_list = whole.is_list and not stored
+    lines = opening_lines(plan, part.holdings, whole.day) if plan.from_list else part.lines
+    take_lines(plan, lines, matches)
     plan.notes += mark_known(plan.rows, stored)
-    settle_pending(plan, [item.entry for item in stored])
-    _gather_positions(plan)
-    _find_doubled(plan, stored, remove=told.remove_openings)
-    stated = {matches[one].key: units for one, units in statement.stated_positions.items()}
-    if plan.rows:
-        _reckon(plan, stored, stated, told)
+    if not tells_opening_sales(whole.statement):
+        mark_written(plan, entries, told.openings)
+    settle_pending(plan, entries)
+    gather_positions(plan)
+    find_doubled(plan, stored, remove=told.remove_openings)
+    stated = {} if plan.from_list else stated_in(part.holdings, matches, whole.day)
+    if plan.rows or stated:
+        # An account that only holds starts when the file's other accounts do.
+        first = min((line.date for line in lines or whole.statement.lines), default=None)
+        reckoner = Reckoner(plan, stored, told)
+        reckoner.reckon(stated, first, whole.day, complete=part.complete)
+    if told.differences == ADJUST:
+        plan.adjustments = [one.mend for one in plan.differences if one.mend]
+    if account:
+        plan.held_since = held_since(plan, entries)
     drop_skipped(plan)
     plan.notes += _date_doubts(plan)
-    plan.notes += [_doubt(match) for match in plan.matches if match.doubtful and not match.skip]
     return plan
 
 
-def ledger_for(user: User | None, statement: Statement, told: Instructions) -> Portfolio:
-    if told.ledger:
-        return told.ledger
-    stem = PurePosixPath(told.filename.replace("\\", "/")).stem
-    name = " ".join((told.name or stem).replace("\0", "").split())[:200] or "Imported transactions"
-    if user and not told.new_ledger:
-        named = owned_portfolios(user).filter(kind=Portfolio.Kind.LEDGER, name=name)
-        if len(found := list(named[:2])) > 1:
-            raise ValidationError({"portfolio": f"Several ledgers are called {name}. Give an id."})
-        if found:
-            return found[0]
-    used = Counter(major_unit(line.currency) for line in statement.lines if line.currency)
-    usual = max(used, key=used.__getitem__, default=user.currency if user else "USD")
-    return Portfolio(
-        owner_id=user.pk if user else None,
-        kind=Portfolio.Kind.LEDGER,
-        name=name,
-        currency=told.currency or usual,
-        benchmark=told.benchmark,
-        track_cash=told.track_cash,
-    )
+def _own_matches(part: Part, matches: Matches) -> Matches:
+    """Copies that share their funds, since a security can be skipped for one account alone."""
+    named = {one for line in part.lines for one in (line.security, line.to_security)}
+    named |= {one.security for one in part.holdings}
+    copies = {match.key: replace(match) for match in matches.values()}
+    return {one: copies[match.key] for one, match in matches.items() if one in named}
 
 
-def _date_doubts(plan: Plan) -> list[Note]:
+def _gather(plan: Plan) -> None:
+    """Bring together what the ledgers' plans have to say."""
+    for one in plan.ledgers:
+        plan.unread += one.unread
+        plan.skipped += one.skipped
+        prefix = f"{one.account}: " if one.account else ""
+        plan.notes += [Note(note.code, prefix + note.message) for note in one.notes]
+    if plan.ledgers:
+        own = [match for one in plan.ledgers for match in one.matches]
+        kept = {match.key: match for match in sorted(own, key=lambda match: not match.skip)}
+        plan.matches = [kept[match.key] for match in plan.matches if match.key in kept]
+    plan.unread.sort(key=lambda row: row.line)
+    if plan.told.skip_unread:
+        plan.skipped += [SkippedRow(row.line, row.reason, row.text) for row in plan.unread]
+    plan.skipped.sort(key=lambda row: row.line)
+    plan.notes += [_doubt(match) for match in plan.matches if match.doubtful and not match.skip]
+
+
+def _date_doubts(plan: LedgerPlan) -> list[Note]:
     days = [row.line.date for row in plan.rows if not row.known]
     if plan.ledger.pk:
         return date_doubts(plan.ledger, days)
     return stray_note(stray_dates(days, timezone.localdate()))
-
-
-def _gather_positions(plan: Plan) -> None:
-    positions: dict[int, Position] = {}
-    for match in plan.matches:
-        if not match.skip:
-            positions.setdefault(match.number, Position(plan.ledger, [])).matches.append(match)
-    for row in plan.rows:
-        for match in row.matches:
-            if not match.skip and match.number in positions:
-                positions[match.number].rows.append(row)
-    plan.positions = list(positions.values())
-
-
-def _find_doubled(plan: Plan, stored: list[Item], *, remove: bool) -> None:
-    """An opening position stands for purchases before it. Have some of those arrived since?"""
-    openings = [item.entry for item in stored if item.external_id.startswith(OPENING_ID)]
-    if not openings:
-        return
-    fresh = [row for position in plan.positions for row in position.rows if not row.known]
-    entries = by_fund([*(item.entry for item in stored), *(row.entry(UNSTORED) for row in fresh)])
-    funds = {position.match.fund.pk for position in plan.positions}
-    doubled = [
-        opening.id
-        for opening in openings
-        if opening.fund in funds
-        and any(
-            one.type in INCOMING and one.id > opening.id and one.date <= opening.date
-            for one in entries[opening.fund]
-        )
-    ]
-    plan.doubled = list(plan.ledger.transactions.filter(pk__in=doubled).select_related("fund"))
-    plan.removed = plan.doubled if remove else []
-
-
-def _reckon(plan: Plan, stored: list[Item], stated: dict[str, Decimal], told: Instructions) -> None:
-    removed = {one.pk for one in plan.removed}
-    entries = by_fund(item.entry for item in stored)
-    opened = {
-        entry.fund
-        for entry, external_id in stored
-        if external_id.startswith(OPENING_ID) and entry.id not in removed
-    }
-    ids = [position.match.fund.pk for position in plan.positions if position.match.fund.pk]
-    prices = stored_prices(ids) if ids else {}
-    span: list[date] = plan.span
-
-    for position in plan.positions:
-        pk = position.match.number
-        kept = [entry for entry in entries[pk] if entry.id not in removed]
-        reckoning = Reckoning(position, kept, prices.get(pk), span)
-        position.before = reckoning.held_before(entries[pk])
-        said = [stated[match.key] for match in position.matches if match.key in stated]
-        position.opening = reckoning.question(
-            sum(said, Decimal(0)) if said else None, opened_before=pk in opened
-        )
-        answer = told.openings.get(position.match.key)
-        if opening := position.opening:
-            if not answer and told.suggested_openings and opening.suggested:
-                answer = OpeningAnswer()
-            if answer and answer.skip:
-                opening.settled, position.after = True, position.before
-                for match in position.matches:
-                    match.skip = True
-                continue
-        reckoning.settle(answer)
-        plan.notes += position.notes
 
 
 def _doubt(match: Match) -> Note:

@@ -1,5 +1,6 @@
 """A statement's lines as transactions that are not stored yet."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
@@ -9,9 +10,9 @@ from portfolios.models import Transaction
 from portfolios.models.transactions import DEAREST_BOND
 from portfolios.readers.reading import SkippedRow
 from portfolios.readers.statements.exchanges import UNCHANGED, within_one_fund
-from portfolios.readers.statements.statement import JoinedRow, Line, Security, Unread
+from portfolios.readers.statements.statement import Line, Security, Unread
 from portfolios.services.statements.marks import is_quoted
-from portfolios.services.statements.plan import Match, Plan, Row
+from portfolios.services.statements.plan import LedgerPlan, Match, Row
 
 _COPIED = (
     *("date", "type", "units", "price", "amount", "fee", "currency"),
@@ -23,12 +24,9 @@ _NOT_FACE_VALUE = (
 )
 
 
-def take_lines(plan: Plan, matches: dict[Security, Match]) -> None:
+def take_lines(plan: LedgerPlan, read: list[Line], matches: Mapping[Security, Match]) -> None:
     """Make a row of each line. One that a ledger would refuse joins those not understood."""
-    plan.unread = list(plan.statement.unread)
-    for other in plan.statement.skipped:
-        (plan.joined if isinstance(other, JoinedRow) else plan.skipped).append(other)
-    for line in _with_low_quotes(plan.statement.lines, matches):
+    for line in _with_low_quotes(read, matches):
         match, to_match = (matches[s] if s else None for s in (line.security, line.to_security))
         lines = [line]
         if match and to_match and match.number == to_match.number and line.units:
@@ -38,15 +36,12 @@ def take_lines(plan: Plan, matches: dict[Security, Match]) -> None:
         for part in lines:
             row = Row(part, _transaction(plan, part, match, to_match), match, to_match)
             if fault := _fault(row):
-                plan.unread.append(Unread(part.line, _described(part), fault))
+                plan.unread.append(Unread(part.line, described(part), fault))
             else:
                 plan.rows.append(row)
-    plan.unread.sort(key=lambda row: row.line)
-    if plan.skips_unread:
-        plan.skipped += [SkippedRow(row.line, row.reason, row.text) for row in plan.unread]
 
 
-def _with_low_quotes(lines: list[Line], matches: dict[Security, Match]) -> list[Line]:
+def _with_low_quotes(lines: list[Line], matches: Mapping[Security, Match]) -> list[Line]:
     """A ledger takes a bond's price of 2 for 200%. Among quotes per 100, it is 2%."""
     quoted = {
         line.security
@@ -65,7 +60,9 @@ def _with_low_quotes(lines: list[Line], matches: dict[Security, Match]) -> list[
     ]
 
 
-def rebook(plan: Plan, row: Row, line: Line, match: Match, to_match: Match | None = None) -> None:
+def rebook(
+    plan: LedgerPlan, row: Row, line: Line, match: Match, to_match: Match | None = None
+) -> None:
     """Make the row stand for another line, with the id that it has been given."""
     line = replace(
         line, security=match.security, to_security=to_match.security if to_match else None
@@ -76,7 +73,7 @@ def rebook(plan: Plan, row: Row, line: Line, match: Match, to_match: Match | Non
     row.line, row.transaction, row.match, row.to_match = line, one, match, to_match
 
 
-def drop_skipped(plan: Plan) -> None:
+def drop_skipped(plan: LedgerPlan) -> None:
     """Leave out the skipped securities. The other side of an exchange still arrives or leaves."""
     kept = []
     for row in plan.rows:
@@ -86,14 +83,13 @@ def drop_skipped(plan: Plan) -> None:
         else:
             skip(plan, row.line, f"You chose to skip {skipped[0].key}.")
     plan.rows = kept
-    plan.skipped.sort(key=lambda row: row.line)
 
 
-def skip(plan: Plan, line: Line, reason: str) -> None:
-    plan.skipped.append(SkippedRow(line.line, reason, _described(line)))
+def skip(plan: LedgerPlan, line: Line, reason: str) -> None:
+    plan.skipped.append(SkippedRow(line.line, reason, described(line)))
 
 
-def _keep_other_side(plan: Plan, row: Row) -> bool:
+def _keep_other_side(plan: LedgerPlan, row: Row) -> bool:
     assert row.match and row.to_match
     was, spun_off = row.line, row.line.type is Type.SPIN_OFF
     line = replace(was, price=None, amount=None, to_units=None, cost_share=None)
@@ -106,7 +102,7 @@ def _keep_other_side(plan: Plan, row: Row) -> bool:
 
 
 def _transaction(
-    plan: Plan, line: Line, match: Match | None, to_match: Match | None
+    plan: LedgerPlan, line: Line, match: Match | None, to_match: Match | None
 ) -> Transaction:
     return Transaction(
         portfolio=plan.ledger,
@@ -128,7 +124,7 @@ def _fault(row: Row) -> str:
     return " ".join(f"{name.capitalize()}: {fault}" for name, fault in faults.items())
 
 
-def _described(line: Line) -> str:
+def described(line: Line) -> str:
     figures = (line.units, line.price, line.amount, line.ratio, line.units_added, line.to_units)
     labels = [one.label for one in (line.security, line.to_security) if one]
     numbers = [plain(one) for one in figures if one is not None]

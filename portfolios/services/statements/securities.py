@@ -9,10 +9,11 @@ from django.core.exceptions import ValidationError
 
 from portfolios.access import visible_series
 from portfolios.domain.ledger import TRADES
-from portfolios.models import Portfolio, Role, SecurityAlias, Series, User
+from portfolios.models import Portfolio, Role, SecurityAlias, Series, Transaction, User
 from portfolios.models.fields import validate_isin
 from portfolios.readers.statements.statement import Security, Statement
 from portfolios.services.imports.matching import folded
+from portfolios.services.statements.accounts import storable
 from portfolios.services.statements.plan import FundChoice, Match
 
 IDENTIFIERS = ("isin", "cusip", "symbol", "name")
@@ -26,7 +27,8 @@ def match_securities(
     """A match for every spelling in the file. Spellings of one security share theirs."""
     traded_first = sorted(statement.lines, key=lambda line: line.type not in TRADES)
     spellings = [one for line in traded_first for one in (line.security, line.to_security) if one]
-    whole = _unified([*dict.fromkeys([*spellings, *statement.stated_positions])])
+    spellings += [one.security for one in statement.holdings if one.security]
+    whole = _unified([*dict.fromkeys(spellings)])
     # A dividend is often paid in the account's currency, so a trade's counts first.
     currencies: dict[Security, str] = {}
     for line in traded_first:
@@ -36,6 +38,9 @@ def match_securities(
         if line.security and line.to_security:
             usual = line.currency or currencies.get(whole[line.security], "")
             currencies.setdefault(whole[line.to_security], usual)
+    for held in statement.holdings:
+        if held.security and held.currency:
+            currencies.setdefault(whole[held.security], held.currency)
 
     securities = list(dict.fromkeys(whole.values()))
     labels = Counter(security.label for security in securities)
@@ -59,11 +64,13 @@ def match_securities(
 
 
 def remember_matches(user: User, matches: Sequence[Match], batch: UUID) -> None:
-    """Keep the user's choices, and the new funds, which may yet be renamed."""
+    """Keep the user's choices, the new funds, which may be renamed, and ISINs that funds lack."""
     funds = {
         _identifier(match.security): match.fund
         for match in matches
-        if match.by in ("new", "chosen") and match.fund.pk and not match.skip
+        if match.fund.pk and not match.skip
+        if match.by in ("new", "chosen")
+        or (match.by in ("symbol", "name") and match.security.isin and not match.fund.isin)
     }
     SecurityAlias.objects.bulk_create(
         [
@@ -82,14 +89,14 @@ def _identifiers(security: Security) -> list[tuple[str, str]]:
 
 
 def _identifier(security: Security) -> str:
-    return _storable(":".join(next(iter(_identifiers(security)), ())), 200)
+    return storable(":".join(next(iter(_identifiers(security)), ())), 200)
 
 
 def _codes(security: Security) -> list[tuple[str, str]]:
     """A CUSIP may stand in the place of a symbol, and is part of an American ISIN."""
     codes = [(name.replace("cusip", "symbol"), text) for name, text in _identifiers(security)]
-    if security.isin[:2] in ("US", "CA"):
-        codes.append(("symbol", folded(security.isin[2:11])))
+    if cusip := _cusip_in(security.isin):
+        codes.append(("symbol", folded(cusip)))
     return codes
 
 
@@ -99,14 +106,20 @@ def _unified(spellings: list[Security]) -> dict[Security, Security]:
     places: dict[tuple[str, str], set[int]] = defaultdict(set)
     for spelling in sorted(spellings, key=lambda one: [not getattr(one, n) for n in IDENTIFIERS]):
         identifiers = _codes(spelling)
-        found = places[identifiers[0]] if identifiers else set()
+        # A weaker code links it only to spellings that no other code tells apart from it.
+        candidates = (
+            {at for at in places[code] if not rank or not _differs(spelling, groups[at])}
+            for rank, code in enumerate(identifiers)
+        )
+        found = next(filter(None, candidates), set())
         if len(found) == 1:
             place = min(found)
         else:
             place = len(groups)
             groups.append([])
             # Further rows that are spelt like this one join it.
-            found.clear()
+            for code in identifiers[:1]:
+                places[code].clear()
         groups[place].append(spelling)
         for identifier in identifiers:
             places[identifier].add(place)
@@ -118,8 +131,20 @@ def _unified(spellings: list[Security]) -> dict[Security, Security]:
     return dict(sorted(whole.items(), key=lambda pair: pair[1].label.casefold()))
 
 
-def _storable(text: str, length: int) -> str:
-    return " ".join(text.replace("\0", "").split())[:length]
+def _differs(security: Security, group: list[Security]) -> bool:
+    return any(
+        ours and theirs and folded(ours) != folded(theirs)
+        for other in group
+        for ours, theirs in zip(_exact_codes(security), _exact_codes(other), strict=True)
+    )
+
+
+def _exact_codes(security: Security) -> tuple[str, str, str]:
+    return security.isin, security.cusip or _cusip_in(security.isin), security.symbol
+
+
+def _cusip_in(isin: str) -> str:
+    return isin[2:11] if isin[:2] in ("US", "CA") else ""
 
 
 def _new_fund(security: Security, currency: str, ledger: Portfolio, choice: FundChoice) -> Series:
@@ -131,8 +156,8 @@ def _new_fund(security: Security, currency: str, ledger: Portfolio, choice: Fund
     return Series(
         role=Role.FUND,
         owner_id=ledger.owner_id,
-        name=_storable(choice.name or security.name or security.label, 200) or "Unnamed security",
-        symbol=_storable(security.symbol or security.cusip, 40),
+        name=storable(choice.name or security.name or security.label, 200) or "Unnamed security",
+        symbol=storable(security.symbol or security.cusip, 40),
         isin=isin,
         currency=choice.currency or currency or ledger.currency,
     )
@@ -149,14 +174,20 @@ class _Catalog:
             texts = {"isin": isin or name, "symbol": symbol or name, "name": name}
             for way, text in texts.items():
                 self._ids[way, folded(text)].append(pk)
+            if cusip := _cusip_in(isin):
+                self._ids["symbol", folded(cusip)].append(pk)
+        # The ISINs that funds without one of their own have stood for.
+        self._isins: dict[int, set[str]] = defaultdict(set)
         aliases = SecurityAlias.objects.filter(user=user)
         for identifier, pk in aliases.values_list("identifier", "fund"):
             self._ids["remembered", identifier].append(pk)
+            if identifier.startswith("isin:"):
+                self._isins[pk].add(identifier)
         self._funds = visible.in_bulk({pk for one in securities for _, pk in self._hits(one)})
         self._held: set[int] = set()
         if ledger.pk:
-            named = ledger.transactions.order_by().values_list("fund", "to_fund").distinct()
-            self._held = {pk for funds in named for pk in funds}
+            named = Transaction.objects.behind(ledger).order_by().values_list("fund", "to_fund")
+            self._held = {pk for funds in named.distinct() for pk in funds}
 
     def best(self, security: Security, currency: str) -> tuple[Series, str] | None:
         def rank(candidate: tuple[Series, str]) -> tuple:
@@ -165,14 +196,25 @@ class _Catalog:
             return fund.pk not in self._held, WAYS.index(way), likeness
 
         hits = [(self._funds[pk], way) for way, pk in self._hits(security) if pk in self._funds]
-        return min((hit for hit in hits if _may_be(security, *hit)), key=rank, default=None)
+        hits = [hit for hit in hits if _may_be(security, *hit)]
+        if not security.isin:
+            return min(hits, key=rank, default=None)
+        own = _identifier(security)
+        hits = [
+            (fund, way)
+            for fund, way in hits
+            if way in ("remembered", "isin") or self._isins[fund.pk] <= {own}
+        ]
+        if found := min(hits, key=rank, default=None):
+            self._isins[found[0].pk].add(own)
+        return found
 
     def _hits(self, security: Security) -> Iterator[tuple[str, int]]:
         for way, text in (
             ("remembered", _identifier(security)),
             ("isin", folded(security.isin)),
             ("symbol", folded(security.symbol)),
-            ("symbol", folded(security.cusip)),
+            ("symbol", folded(security.cusip or _cusip_in(security.isin))),
             ("name", folded(security.name)),
         ):
             yield from ((way, pk) for pk in self._ids.get((way, text), ()))
@@ -183,7 +225,9 @@ def _may_be(security: Security, fund: Series, way: str) -> bool:
         return True
     if fund.simulated and folded(fund.name) != folded(security.name):
         return False
-    for stored, given in ((fund.isin, security.isin), (fund.symbol, security.symbol)):
-        if stored and given:
-            return folded(stored) == folded(given)
-    return True
+    if fund.isin and security.isin:
+        return folded(fund.isin) == folded(security.isin)
+    # A fund that was made from a CUSIP has that for its symbol.
+    if (cusip := _exact_codes(security)[1]) and cusip in (fund.symbol, _cusip_in(fund.isin)):
+        return True
+    return not (fund.symbol and security.symbol) or folded(fund.symbol) == folded(security.symbol)

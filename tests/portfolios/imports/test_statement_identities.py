@@ -5,9 +5,13 @@ from decimal import Decimal
 import pytest
 
 from portfolios.models import Series, Transaction
+from portfolios.readers.statements.statement import Security
+from tests.factories import make_series
+from tests.portfolios.imports import built
 from tests.portfolios.imports.stating import codes, held, send, send_file, store, table
 from tests.portfolios.imports.test_pages import paste
 
+APPLE, SANOFI, SANTANDER = "US0378331005", "FR0000120578", "ES0113900J37"
 RENAMED = ("2024-03-08,Name change,OLD,-10", "2024-03-08,Name change,NEW,10")
 
 
@@ -76,3 +80,35 @@ def test_the_preview_shows_a_late_merger_and_skips_neither_row(pages):
     assert "A → B" in page
     assert "1 row read together with another" in page
     assert "row skipped" not in page
+
+
+def buying(*securities):
+    return built.statement(*(built.line("2024-01-02", "buy", one, 1, 5) for one in securities))
+
+
+@pytest.mark.parametrize("files", [1, 2])
+@pytest.mark.parametrize(
+    ("first", "second", "funds"),
+    [
+        (Security(isin=APPLE), Security(cusip="037833100"), 1),
+        (Security(cusip="037833100"), Security("AAPL", APPLE), 1),
+        (Security(isin=APPLE, name="Apple Inc"), Security("AAPL", name="Apple Inc"), 1),
+        (Security("SAN", SANOFI), Security("SAN", cusip="F5548N101"), 1),
+        (Security("GOOG", name="Alphabet"), Security("GOOGL", name="Alphabet"), 2),
+        (Security("SAN", SANOFI, name="San"), Security("SAN", SANTANDER, name="San"), 2),
+    ],
+)
+def test_codes_and_funds(user, first, second, funds, files):
+    for securities in [[first, second]] if files == 1 else [[first], [second]]:
+        built.stored(user, buying(*securities))
+    assert Series.objects.count() == funds
+
+
+@pytest.mark.parametrize("files", [1, 2])
+def test_a_fund_without_an_isin_stands_for_only_one(user, files):
+    fund = make_series(user, "San", symbol="SAN")
+    both = [Security("SAN", SANOFI), Security("SAN", SANTANDER)]
+    for securities in [both] if files == 1 else [both[:1], both[1:]]:
+        built.stored(user, buying(*securities))
+    assert built.stored(user, buying(*both))["added"] == 0
+    assert (fund.transactions.count(), Series.objects.count()) == (1, 2)
