@@ -20,6 +20,7 @@ _MOVES = {
     "portfolios.forms": {"portfolios.services.statements": "statement_answers>answers"},
     "portfolios.views": {"portfolios.forms": "import_preview statement_preview"},
     "portfolios.services.statements": {"portfolios.services.statements": "twins>duplicates"},
+    "portfolios.readers.statements": {"portfolios.readers.statements.sources": "ghostfolio ofx"},
     "portfolios.readers": {
         "portfolios.readers.cells": """currencies dates fields>headers grid numerals
             stamps>date_spellings words""",

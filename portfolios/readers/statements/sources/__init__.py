@@ -8,8 +8,8 @@ from portfolios.readers.files.decoding import decode
 from portfolios.readers.files.formats import grids_of
 from portfolios.readers.limits import check_size
 from portfolios.readers.reading import SkippedRow
-from portfolios.readers.statements.ghostfolio import ghostfolio_grid
-from portfolios.readers.statements.ofx import is_ofx, read_ofx
+from portfolios.readers.statements.sources.ghostfolio import ghostfolio_grid
+from portfolios.readers.statements.sources.ofx import is_ofx, read_ofx
 from portfolios.readers.statements.statement import Holding, Proof, Unread
 
 
