@@ -120,6 +120,12 @@ class StatementPreview:
         return net_cash(self.plan)
 
     @property
+    def has_unused_columns(self) -> bool:
+        """Those of a list of holdings have no controls."""
+        statement = self.plan.statement
+        return any(header in statement.columns for header in statement.proof.unused)
+
+    @property
     def doubts(self) -> list[DoubtCard]:
         return [DoubtCard(doubt) for doubt in self.plan.statement.doubts]
 
