@@ -95,6 +95,11 @@ _TOPICS = {
         "Whether trades that equal the sum of their neighbours are booked once, or are separate",
         {"once": "They repeat the others: book each trade once", "separate": "Book every row"},
     ),
+    "amounts": Topic(
+        "Amounts",
+        "Whether a statement's amounts are after fees and taxes (net) or before them (gross)",
+        {"net": "After: it is the cash that moved", "gross": "Before fees and taxes"},
+    ),
     "currency_of": Topic(
         "Currency column",
         "Which figure of a converted trade a statement's one currency is of: price or total",
@@ -104,6 +109,14 @@ _TOPICS = {
     "quote": Topic("Quote currency", "The currency that an exchange rate is in", _CURRENCIES),
 }
 TOPICS: Mapping[str, str] = {name: topic.help for name, topic in _TOPICS.items()}
+
+
+def label_of(topic: str) -> str:
+    return _TOPICS[topic].label
+
+
+def options_of(topic: str) -> Mapping[str, str]:
+    return _TOPICS[topic].options
 
 
 class OpenQuestion(Exception):
@@ -143,6 +156,10 @@ class Decisions:
         if chosen is None:
             raise OpenQuestion(question)
         return chosen
+
+    def presume(self, topic: str, inferred: str | None, question: str) -> None:
+        """Settle a topic, so that what settles it later takes this for the user's answer."""
+        self._answers[topic] = self.settle(topic, inferred, question)
 
     def settle_each(self, topic: str, inferred: Sequence[str | None], question: str) -> list[str]:
         """Settle a topic for several series at once.

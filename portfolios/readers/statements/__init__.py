@@ -1,7 +1,8 @@
 """Read transactions from brokers' statements and other trackers' exports. No Django.
 
 Grids are cut into `tables`, whose `columns` get roles. Their `rows` become records, each record
-becomes `lines`, and rows that belong together are then settled as `pairs`.
+becomes `lines`, and rows that belong together are then settled as `pairs`. Each step is a
+hypothesis, which `checks` hold against the file's own figures.
 """
 
 import hashlib
@@ -14,7 +15,8 @@ from portfolios.readers.cells.grid import row_text, shortened
 from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions, OpenQuestion
 from portfolios.readers.reading import Answers, SkippedRow, Unreadable
-from portfolios.readers.statements.booking import book
+from portfolios.readers.statements.booking import book, with_ids
+from portfolios.readers.statements.checks.proof import prove
 from portfolios.readers.statements.columns import columns_of
 from portfolios.readers.statements.detection import is_statement
 from portfolios.readers.statements.records import Log
@@ -22,10 +24,12 @@ from portfolios.readers.statements.report import as_json
 from portfolios.readers.statements.rows import RowReader
 from portfolios.readers.statements.sources import read_source
 from portfolios.readers.statements.statement import (
+    Doubt,
     Holding,
     JoinedRow,
     Line,
     Mappings,
+    Proof,
     Security,
     Statement,
 )
@@ -68,8 +72,11 @@ def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement
     readers = [RowReader(t, columns_of(t, mappings.columns), mappings, log) for t in tables]
     ready = [reader for reader in readers if _has_enough_columns(reader, log)]
     lines: list[Line] = []
+    proof, doubts = Proof(), list[Doubt]()
     with suppress(OpenQuestion):
-        lines = book(ready, log)
+        booked = book(ready, log)
+        lines = with_ids(booked)
+        proof, doubts = prove(ready, booked, log, source.proof)
     log.write_notes()
     skipped += [SkippedRow(row.line, reason, row_text(row.cells)) for row, reason in log.skipped]
     skipped += [JoinedRow(row.line, reason, row_text(row.cells)) for row, reason in log.joined]
@@ -91,7 +98,8 @@ def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement
         skipped=sorted(skipped, key=lambda row: row.line),
         stated_positions=_positions(source.holdings),
         holdings=source.holdings,
-        proof=source.proof,
+        doubts=doubts,
+        proof=proof,
         choices=list(decisions.choices.values()),
         notes=decisions.notes,
     )
@@ -109,7 +117,7 @@ def _has_enough_columns(reader: RowReader, log: Log) -> bool:
     roles = set(reader.columns.roles)
     needs = {
         "the date": {"date"},
-        "the units or the amount": {"units", "amount", "gross", "ratio"},
+        "the units or the amount": {"units", "amount", "gross", "ratio", "debit", "credit"},
         "the type": {"type", "units"},
     }
     if missing := [what for what, any_one in needs.items() if not roles & any_one]:

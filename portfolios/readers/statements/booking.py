@@ -5,30 +5,32 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from portfolios.readers.statements import pairs
+from portfolios.readers.statements.checks.conversion import relabel
+from portfolios.readers.statements.checks.fills import without_fills
+from portfolios.readers.statements.checks.signs import follow_signs
 from portfolios.readers.statements.conversions import book_conversions
 from portfolios.readers.statements.exchanges import book_exchanges
-from portfolios.readers.statements.headers import is_net
-from portfolios.readers.statements.lines import exact_line, habits_of, lines_of, set_refunds_apart
-from portfolios.readers.statements.pricing import Habits
+from portfolios.readers.statements.habits import Habits, habits_of, set_refunds_apart
+from portfolios.readers.statements.lines import exact_line, lines_of
 from portfolios.readers.statements.records import Booked, Empty, Log, Record, Unclear
 from portfolios.readers.statements.rows import RowReader, records_of
-from portfolios.readers.statements.securities import completed
+from portfolios.readers.statements.spellings import unify
 from portfolios.readers.statements.statement import Line
 
 
-def book(readers: list[RowReader], log: Log) -> list[Line]:
+def book(readers: list[RowReader], log: Log) -> Booked:
     records = _until_today(records_of(readers, log), log)
     exact = all(reader.is_own_export for reader in readers)
     if not exact:
-        whole = completed(one for r in records for one in (r.security, r.to_security) if one)
-        for record in records:
-            record.security = record.security and whole[record.security]
-            record.to_security = record.to_security and whole[record.to_security]
-        records = pairs.with_splits_joined(pairs.without_cancelled(records, log), log)
-    habits = [_habits(number, reader, records) for number, reader in enumerate(readers)]
+        unify(records)
+        follow_signs(records, readers[0].answered)
+        records = pairs.without_cancelled(without_fills(records, log), log)
+        records = pairs.with_splits_joined(records, log)
+    habits = [_habits(number, reader, records, log) for number, reader in enumerate(readers)]
     joint = {} if exact else book_conversions(records, log)
     if not exact:
         joint |= book_exchanges([record for record in records if record not in joint], habits, log)
+    log.joint.update(joint)
     booked: Booked = {}
     for record in records:
         try:
@@ -48,7 +50,7 @@ def book(readers: list[RowReader], log: Log) -> list[Line]:
         pairs.fund_reinvestments(booked)
         pairs.detach_labels(booked)
     _note_accounts(records, log)
-    return sorted(_with_ids(booked), key=lambda line: line.date)
+    return booked
 
 
 def _until_today(records: list[Record], log: Log) -> list[Record]:
@@ -60,18 +62,15 @@ def _until_today(records: list[Record], log: Log) -> list[Record]:
     return [record for record in records if record.date <= last]
 
 
-def _habits(number: int, reader: RowReader, records: list[Record]) -> Habits:
-    amount = reader.columns.one("amount")
-    net_header = amount is not None and is_net(reader.table.headers[amount])
+def _habits(number: int, reader: RowReader, records: list[Record], log: Log) -> Habits:
     own = [record for record in records if record.table == number]
     if not reader.is_own_export:
         set_refunds_apart(own)
-    headed = zip(reader.table.headers, reader.columns.roles, strict=True)
-    at_cost = any("cost" in text.lower() for text, role in headed if role in ("price", "amount"))
-    return replace(habits_of(own, net_header), at_cost=at_cost)
+        relabel(own, reader.columns.currency_of, log)
+    return habits_of(own, reader.columns)
 
 
-def _with_ids(booked: Booked) -> list[Line]:
+def with_ids(booked: Booked) -> list[Line]:
     """An id that two rows share identifies neither. A row's further lines get a suffix."""
     uses = Counter(record.external_id for record in booked)
     found = []
@@ -87,7 +86,7 @@ def _with_ids(booked: Booked) -> list[Line]:
             count = kinds[line.type]
             suffix = "" if line is main else f":{line.type}{count if count > 1 else ''}"
             found.append(replace(line, external_id=record.external_id + suffix))
-    return found
+    return sorted(found, key=lambda line: line.date)
 
 
 def _note_accounts(records: list[Record], log: Log) -> None:

@@ -5,9 +5,14 @@ from decimal import Decimal
 
 from portfolios.domain.currencies import CURRENCIES
 from portfolios.domain.ledger import Type
-from portfolios.readers.statements.figures import Money, decimal_of
+from portfolios.readers.statements.figures import (
+    Money,
+    decimal_of,
+    in_pounds,
+    same_currency,
+    summed,
+)
 from portfolios.readers.statements.legs import Test, by_day, take_neighbours, take_pairs
-from portfolios.readers.statements.pricing import in_pounds, same_currency, summed
 from portfolios.readers.statements.records import Booked, Log, Record
 from portfolios.readers.statements.statement import Line
 
@@ -21,7 +26,10 @@ def book_conversions(records: list[Record], log: Log) -> Booked:
     booked: Booked = {}
     legs = []
     for record in filter(_converts, records):
-        if both := _both_sides(record):
+        if _is_pair_trade(record) and not _adds_up(record):
+            booked[record] = []
+            log.ask(record.row, "It trades a currency, but its amount is not units × rate.")
+        elif both := _both_sides(record):
             booked[record] = _lines([record], *both)
         else:
             booked[record] = []
@@ -58,6 +66,14 @@ def _is_pair_trade(record: Record) -> bool:
     return bool(pair and record.units and set(pair.groups()) <= CURRENCIES)
 
 
+def _adds_up(record: Record) -> bool:
+    """Some reports give only what a conversion gained or lost."""
+    if not (record.cash and record.price):
+        return True
+    sides = (abs(record.signed_units), abs(record.signed_units * record.price.value))
+    return any(abs(abs(record.cash) - side) <= side / 4 + summed(record.fees, "") for side in sides)
+
+
 def _both_sides(record: Record) -> tuple[Money, Money] | None:
     """What one row gives up and receives."""
     given, received = record.from_amount or record.total, record.to_amount
@@ -84,13 +100,12 @@ def _may_pair(out: Record, into: Record) -> bool:
     given, received = _money(out), _money(into)
     if same_currency(given.currency, received.currency):
         return False
-    rate = out.exchange_rate or into.exchange_rate
-    return not rate or rate == 1 or _fits_rate(out, into, Decimal("0.03"))
+    return not {*out.rates, *into.rates} - {1} or _fits_rate(out, into, Decimal("0.03"))
 
 
 def _fits_rate(out: Record, into: Record, within: Decimal) -> bool:
     small, large = sorted((-out.cash, into.cash))
-    rates = [max(rate, 1 / rate) for leg in (out, into) if (rate := leg.exchange_rate)]
+    rates = [max(rate, 1 / rate) for rate in out.rates + into.rates]
     return any(abs(large / rate - small) <= small * within + Decimal("0.01") for rate in rates)
 
 

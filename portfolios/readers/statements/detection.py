@@ -66,9 +66,10 @@ def _lists_trades(table: Table) -> bool:
     roles = set(columns.roles)
     if (at := columns.one("type")) is not None:
         meanings = {wording_of(cell).meaning for cell in table.column(at)}
-        if meanings & (TRADES | PAYMENTS) and roles & {"units", "amount", "gross"}:
+        if meanings & (TRADES | PAYMENTS) and roles & {"units", "amount", "gross", "debit"}:
             return True
     # A fund's history may count its shares too, but it also has a close or a net asset value.
     is_history = any(re.search(r"(?i)\b(nav|close|open|high)\b", each) for each in table.headers)
+    roles = _roles(table.headers)
     named = roles & {"symbol", "isin", "name"}
     return bool(named) and {"date", "units", "price"} <= roles and not is_history

@@ -6,11 +6,12 @@ from dataclasses import replace
 from decimal import Decimal
 
 from portfolios.domain.ledger import ZERO, Type, rounded
+from portfolios.readers.statements.checks.sums import CENTS
 from portfolios.readers.statements.exchange_values import Values, about_equal
-from portfolios.readers.statements.figures import Money
+from portfolios.readers.statements.figures import Money, in_pounds, same_currency, summed
+from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.late_cash import cash_for, lacks_proceeds
 from portfolios.readers.statements.legs import Pair, Test, by_day, take_neighbours, take_pairs
-from portfolios.readers.statements.pricing import CENTS, Habits, in_pounds, same_currency, summed
 from portfolios.readers.statements.records import Booked, Log, Record
 from portfolios.readers.statements.securities import first_words, is_named_in
 from portfolios.readers.statements.statement import Line, Pending, Security

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portfolios.domain.ledger import ZERO
 from portfolios.readers.cells.currencies import currency_of
 from portfolios.readers.cells.grid import Typed
 from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, Numerals
@@ -24,6 +25,20 @@ class Money(NamedTuple):
 
     value: Decimal
     currency: str = ""
+
+
+def in_pounds(money: Money) -> Money:
+    return Money(money.value / 100, "GBP") if money.currency == "GBX" else money
+
+
+def same_currency(one: str, other: str) -> bool:
+    return one == other or not one or not other
+
+
+def summed(charges: list[Money], currency: str) -> Decimal:
+    """The charges that are in this currency."""
+    own = map(in_pounds, charges)
+    return sum((abs(c.value) for c in own if same_currency(c.currency, currency)), ZERO)
 
 
 class Figures:

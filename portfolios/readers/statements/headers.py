@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from portfolios.readers.cells.currencies import currency_in
-from portfolios.readers.cells.words import either, fold
+from portfolios.readers.cells.words import any_of, either, fold
 
 _FIRST_EXPORT = (
     *("Date", "Type", "Symbol", "ISIN", "Name", "Units", "Price", "Amount", "Fee", "Currency"),
@@ -16,6 +16,7 @@ _ADDED_TO_EXPORT = (
     *("Share of cost", "Short sale"),
 )
 OWN_EXPORTS = (_FIRST_EXPORT, _FIRST_EXPORT + _ADDED_TO_EXPORT)
+_ABBREVIATIONS = {"amt": "amount", "whrg": "wahrung", "txn": "transaction", "tx": "transaction"}
 CURRENCY_WORD = r"(?:currency|ccy|curr|wahrung|devise|divisa|moneda|moeda|valuta|valuutta|waluta)"
 _NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amount net, net,
     netto\w*, \w+ netto, gesamtpreis,
@@ -34,7 +35,8 @@ _HEADERS = {
         datum( uhrzeit| zeit)?, fecha, data, dato, paiva\w*, day, timestamp( utc)?, time( utc)?,
         (order|booking|posting|process|effective|entry|pay|payment|completed) (date|time),
         (executed|created|filled)( at| on| time)?, buchung(stag|sdatum), bok?gfo?ø?ringsda\w+,
-        boekdatum, date of \w+, settle(ment)? date, value date, valutadatum,
+        boekdatum, (date )?acquired( date)?, (purchase|acquisition|open) date,
+        date of \w+, settle(ment)? date, value date, valutadatum,
         date de reglement, data valuta, fecha valor""",
     "type": r"""buy (or )?sell, b s, side, action, (transaction|activity|trade|trans) (type|code),
         type, typ, tipo, activity, transaction, transaktion(s?typ|sart|stype)?,
@@ -49,6 +51,7 @@ _HEADERS = {
     "isin": r"isin( code| number)?, (code|codigo|codice) isin, symbol isin",
     "cusip": r"cusip",
     "name": r"""(security|investment|instrument|fund|stock|company|asset|product|holding) name,
+        name of (the )?(fund|security|scheme), scheme( name)?,
         security isin,
         wertpapier(name|bezeichnung)?, name, security( description)?, investments?, instrument,
         product, produ[ck]t, produit, producto, prodotto, produto, fund, fonds, stock, asset,
@@ -59,28 +62,39 @@ _HEADERS = {
         (no|number|num) (of )?(shares|units), (share|unit|asset) (quantity|count), anzahl,
         stuck(e|zahl)?, stueck, menge, nominale?( stk)?, aantal, quantite, cantidad, quantita,
         quantidade, antall?, maara,
-        numero, titulos, participaciones, parts, anteile, stuck nominal, ilosc, liczba""",
+        number, numero, titulos, participaciones, parts, anteile, stuck nominal, ilosc, liczba""",
     "price": r"""(trade|t|unit|share|execution|fill|purchase|average|avg|asset) price,
-        (price|cost) (per )?(share|unit)( in account currency)?, price, quote, (ausfuhrungs)?kurs,
-        (stuck)?preis, koers, prijs, cours, (prix|precio|prezzo|preco)( unit\w+)?, cotizacion,
+        unit cost, (price|cost) (per )?(share|unit)( in account currency)?, price,
+        quote, (ausfuhrungs)?kurs, (stuck|trans )?preis, koers, prijs, cours,
+        (prix|precio|prezzo|preco)( unit\w+)?, cotizacion,
         cotacao, quotazione, pris, kurssi, cena, nav""",
     "amount": _NET
     + r""", (transaction )?amount, betrag, umsatz, summe, bedrag, montant, importe, importo,
         montante, monto, belopp, bel[oø]p, bel[oø]b, summa, kwota, proceeds, cost, consideration,
         importo euro, montant de l operation""",
     "gross": r"""gross( amount| value| total)?, principal( amount)?, brutto(betrag)?, kurswert,
-        (montant|importe|valor) bruto?, importo lordo, controvalore, trade money""",
+        (montant|importe|valor) bruto?, importo lordo, controvalore, trade money,
+        dividend gross( \w+){0,2}, local value, lokale waarde, wert in lokalwahrung,
+        valeur locale, valor local, valore locale""",
+    "debit": r"debits?( amount)?, (paid|money) out, withdrawals, soll, belastung, addebiti",
+    "credit": r"credits?( amount)?, (paid|money) in, deposits, haben, gutschrift, accrediti",
+    "balance": r"((running|cash|account|closing) )?balance( amount)?, saldo, solde, kontostand",
+    "direction": r"debit (or )?credit, credit debit, d c, dr cr, af bij, soll haben, s h",
+    "multiplier": r"(contract )?multiplier, contract size",
     "fee": r"""(?!total)(\w+ ){0,3}(fees?|commissions?|charges?)( amount| \w+)?, fees (and )?comm,
         comm( fee)?, brokerage, total fees?, \w*gebuhr(en)?, \w*provision, spesen,
         \w*kosten( en of.*)?, transaction (costs?|and or third.*), costs, (frais|courtage)( .*)?,
         (comision|comiss|commission|costes|custos)\w*( .*)?, spese, kurtage, kurtasje,
-        (\w+ )?avgift(er)?, gebyr(er)?, prowizja""",
+        (\w+ )?avgift(er)?,
+        (kokonais)?kulut, gebyr(er)?, prowizja""",
     "tax": r"""(\w+ ){0,2}(tax|taxes)( amount| withheld)?, withholding, stamp duty( reserve tax)?,
         \w*steuern?, \w*belasting(en)?, impots?, impuestos?, retencion, imposte, tasse, ritenuta,
         impostos?, (kall|kilde)?skatt?""",
     "accrued_interest": r"accrued interest, stuckzinsen, coupon couru, rateo",
-    "exchange_rate": r"""(exchange|fx|currency|conversion) rate, fx, (wechsel|devisen)kurs,
-        wisselkoers, taux de change, (tipo|tasso|taxa) d[ei] cambio, valutakurs, va?e?xlingskurs""",
+    "exchange_rate": r"""(base )?(exchange|fx|currency|conversion) rate, vaihtokurssi,
+        fx, (wechsel|devisen)kurs,
+        wisselkoers, taux de change, (tipo|tasso|taxa) d[ei] cambio, cambio,
+        valutakurs, va?e?(x|ks)lingskurs""",
     "ratio": r"(split )?ratio, verhaltnis",
     # An order's id is not among these, since its fills and fees share it.
     "external_id": r"""external id, (transaction|trade|execution|exec|activity|deal) (id|number),
@@ -105,6 +119,18 @@ _HEADERS = {
     "short": r"short sale, open close( indicator)?, pos(ition)? effect",
     "currency": rf"{CURRENCY_WORD}( \w+){{0,4}}, (\w+ ){{1,3}}{CURRENCY_WORD}, \w+{CURRENCY_WORD}",
 }
+# Figures that are no cash of their row: quotes, results, holdings, percentages and numbers.
+_IDLE = any_of(
+    r"""current, last, close, closing, open, high, low, limit, stop, trigger, change, ^volume$,
+    strike, c price, (un)?reali[sz]ed\w*, gains?, loss, profit, p l, pn?l, mtm, result\w*, ergebnis,
+    erfolg, gewinn, rendement, plus value, tulos, basis, (cost|purchase|acquisition) value,
+    hankinta ?arvo, inkopsvarde, kj?[oø]psverdi, indkøbsværdi, equity, balance, saldo,
+    totalt? antall?, kokonaismaara, yield, %, percent\w*, bps, eligible, per share, to base,
+    (con)?id, number, no$, nr, nummer, ref\w*, folio, ^order$, code, year, time, tijd, period,
+    (exchange|market|venue|beurs|borse)$,
+    (asset|security|instrument|account) (type|class|category)"""
+)
+_SETTLEMENT = any_of(r"settle\w*, value, valuta\w*, valor, reglement")
 # "Currency conversion fee" is a fee, but "Currency (Currency conversion fee)" is its currency.
 _CURRENCY_OF = re.compile(rf"(?i){CURRENCY_WORD} ?\(|.*{CURRENCY_WORD}$")
 _NOT_A_CHARGE = re.compile(r"\b(rate|year|lot|before|after|country|bps|percent\w*)(?!\S)|%")
@@ -146,6 +172,14 @@ def is_net(header: str) -> bool:
     return bool(_IS_NET.fullmatch(_words(header)))
 
 
+def is_settlement(header: str) -> bool:
+    return bool(_SETTLEMENT.search(_words(header)))
+
+
+def is_idle(header: str) -> bool:
+    return bool(_IDLE.search(_words(header)))
+
+
 def is_per_unit(header: str) -> bool:
     return bool(re.search(r"share|unit|average|avg|kurs|preis", _words(header)))
 
@@ -154,4 +188,4 @@ def _words(header: str) -> str:
     header = re.sub(r" \(\d+\)$", "", header)
     if currency_in(header):
         header = re.sub(r"(\s+in)?[\s(\[_,]+[^\s(\[_,]+$", "", header.rstrip(")] "))
-    return fold(header)
+    return " ".join(_ABBREVIATIONS.get(word, word) for word in fold(header).split())

@@ -5,59 +5,22 @@ from decimal import Decimal
 
 from portfolios.domain.display import plain
 from portfolios.domain.ledger import CHARGES, INCOME, TRANSFERS, ZERO, Type, fields_of, rounded
+from portfolios.readers.statements.checks.sums import ONE
+from portfolios.readers.statements.figures import in_pounds
+from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.movements import closing_lines, movement_lines, transfer_line
-from portfolios.readers.statements.payments import OUTFLOWS, payment_lines
-from portfolios.readers.statements.pricing import (
-    CENTS,
-    ONE,
-    Habits,
-    in_pounds,
-    summed,
-    trade_lines,
-)
-from portfolios.readers.statements.records import Empty, Log, Record, Unclear
+from portfolios.readers.statements.payments import payment_lines
+from portfolios.readers.statements.pricing import trade_lines
+from portfolios.readers.statements.records import OVERFLOWS, Empty, Log, Record, Unclear
 from portfolios.readers.statements.statement import Line
 from portfolios.readers.statements.vocabulary import Event, Skip
-
-
-def habits_of(records: list[Record], net_header: bool) -> Habits:
-    """What one table's rows show of the way that it writes amounts."""
-    paid = [
-        r.total.value < 0 for r in records if r.meaning in OUTFLOWS and r.total and r.total.value
-    ]
-    bought = [r.total.value < 0 for r in records if r.meaning is Type.BUY and r.total]
-    signed = any(any(signs) and 2 * sum(signs) >= len(signs) for signs in (paid, bought))
-    signed |= any(paid) and not bought and any(r.meaning is Type.TAX for r in records)
-    votes = 0
-    for r in records:
-        if r.meaning in (Type.BUY, Type.SELL) and r.fees and r.amount and r.price and r.units:
-            gap = abs(abs(r.amount.value) - abs(r.units * r.price.value))
-            fee = summed(r.fees + r.taxes, r.amount.currency)
-            votes += (abs(gap - fee) <= CENTS) - (gap <= CENTS)
-    net = votes > 0 if votes else net_header or None
-    sales = [r.units < 0 for r in records if r.meaning is Type.SELL and r.units]
-    counted = [(r.units, r.total.value) for r in records if r.units and r.total]
-    side_in_amount = all(u > 0 for u, _ in counted) and any(total < 0 for _, total in counted)
-    return Habits(signed, net, all(sales), side_in_amount)
-
-
-def set_refunds_apart(records: list[Record]) -> None:
-    """Charges are written all positive or all negative, so one of the other sign is repaid."""
-    trades = [record for record in records if record.meaning in (Type.BUY, Type.SELL, *INCOME)]
-    signs = [charge.value > 0 for record in trades for charge in record.fees + record.taxes]
-    if len(signs) < 3 or len(signs) / 3 < sum(signs) < 2 * len(signs) / 3:
-        return
-    usual = 2 * sum(signs) > len(signs)
-    for record in trades:
-        record.refunds = [c for c in record.fees + record.taxes if (c.value > 0) != usual]
-        if record.refunds:
-            record.fees = [charge for charge in record.fees if charge not in record.refunds]
-            record.taxes = [charge for charge in record.taxes if charge not in record.refunds]
 
 
 def lines_of(record: Record, habits: Habits, log: Log) -> list[Line]:
     """Raises Unclear or Empty for a row that gives none."""
     lines = _lines(record, habits, log)
+    if record.overflows and record.row.line not in log.confirmed:
+        raise Unclear(OVERFLOWS)
     for value, currency in map(in_pounds, record.refunds):
         lines.append(record.line(Type.REFUND, amount=abs(value), currency=currency, note="Refund"))
     return lines

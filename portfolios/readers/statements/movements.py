@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from portfolios.domain.ledger import ZERO, Type
-from portfolios.readers.statements.figures import Money
+from portfolios.readers.statements.figures import Money, in_pounds, summed
+from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.payments import payment_lines
-from portfolios.readers.statements.pricing import Habits, in_pounds, price_for, summed, trade_lines
+from portfolios.readers.statements.pricing import price_for, trade_lines
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.securities import is_option
 from portfolios.readers.statements.statement import Line, Pending, Security

@@ -71,6 +71,10 @@ def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
     gone = set()
     for day in days.values():
         opened = [record for record in day[:100] if record.signed_units > 0]
+        if len(opened) == 2 and opened[0].label == opened[1].label and _mirror(*opened):
+            gone.update(opened)
+            for record in opened:
+                log.ask(record.row, "It is one side of a split, but no sign shows if old or new.")
         for old in (record for record in day[:100] if record.signed_units < 0):
             if same := [new for new in opened if new.label == old.label]:
                 opened.remove(new := same[0])
@@ -81,6 +85,15 @@ def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
                 opened.remove(new := renamed[0])
                 old.meaning = new.meaning = Type.EXCHANGE
     return [record for record in records if record not in gone]
+
+
+def _mirror(one: Record, other: Record) -> bool:
+    """Whether two rows give the same value, as the old units and the new do."""
+    return (
+        bool(one.cash)
+        and round(abs(one.cash)) == round(abs(other.cash))
+        and one.units != other.units
+    )
 
 
 def _start_alike(one: Record, other: Record) -> bool:

@@ -1,21 +1,16 @@
 """Rows that only move cash: income, charges, deposits and withdrawals."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from portfolios.domain.ledger import CHARGES, INCOME, PAYMENTS, ZERO, Type
-from portfolios.readers.statements.figures import Money
-from portfolios.readers.statements.pricing import (
-    CENTS,
-    Habits,
-    in_pounds,
-    rate_between,
-    same_currency,
-    summed,
-)
+from portfolios.readers.statements.checks.sums import CENTS, SPREAD, rates_of
+from portfolios.readers.statements.figures import Money, in_pounds, same_currency, summed
+from portfolios.readers.statements.habits import OUTFLOWS, Habits
+from portfolios.readers.statements.pricing import BEFORE_OR_AFTER, NO_CHARGE
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.statement import Line
 
-OUTFLOWS = {*CHARGES, Type.WITHDRAWAL}
 # Values are positive, so money that goes against its word takes the nearest type that fits.
 _OPPOSITES = {
     Type.FEE: (Type.REFUND, "Fee refund"),
@@ -27,6 +22,16 @@ _OPPOSITES = {
     Type.DEPOSIT: (Type.WITHDRAWAL, "Deposit returned"),
     Type.WITHDRAWAL: (Type.DEPOSIT, "Withdrawal returned"),
 }
+# Switzerland and Chile withhold the most.
+_MOST_TAX = Decimal("0.36")
+
+
+class _Reading(NamedTuple):
+    # Whether the amount is after the charges. None if the gross amount stands in its place.
+    net: bool | None
+    # For charges that are in the currency of the gross amount.
+    rate: Decimal | None = None
+    unlisted: Decimal = ZERO
 
 
 def payment_lines(
@@ -50,30 +55,27 @@ def payment_lines(
     if kind in CHARGES or in_charges:
         return [record.line(kind, amount=amount, currency=currency)]
 
-    fee, tax = summed(record.fees, currency), summed(record.taxes, currency)
-    net = _is_net(record, amount, fee + tax, habits, log)
-    extra = []
-    for charge_kind, charges in ((Type.FEE, record.fees), (Type.TAX, record.taxes)):
-        for charge in map(in_pounds, charges):
-            if same_currency(charge.currency, currency):
-                continue
-            priced_alike = record.price and in_pounds(record.price).currency == charge.currency
-            if priced_alike and (rate := rate_between(record)):
-                converted = round(abs(charge.value) / rate, 2)
-                fee, tax = (
-                    (fee + converted, tax) if charge_kind is Type.FEE else (fee, tax + converted)
-                )
+    way = -1 if kind is Type.WITHDRAWAL else 1
+    net, rate, unlisted = _reading(record, Money(amount, currency), way, habits, log)
+    listed = {Type.FEE: record.fees, Type.TAX: record.taxes}
+    charged, extra = dict.fromkeys(listed, ZERO), []
+    for charge_kind, charges in listed.items():
+        for value, own in map(in_pounds, charges):
+            if rate and (not same_currency(own, currency) or _shares_label(record, own)):
+                charged[charge_kind] += round(abs(value) * rate, 2)
+            elif same_currency(own, currency):
+                charged[charge_kind] += abs(value)
             elif net:
                 message = "the amount was entered net, as its tax or fee is in another currency."
                 log.remark(record, "entered_net", message)
             else:
-                extra.append(
-                    record.line(charge_kind, amount=abs(charge.value), currency=charge.currency)
-                )
+                extra.append(record.line(charge_kind, amount=abs(value), currency=own))
+    charged[Type.TAX if kind in INCOME else Type.FEE] += unlisted
+    fee, tax = charged.values()
     if net:
-        amount += -(fee + tax) if kind is Type.WITHDRAWAL else fee + tax
-    if net:
-        amount -= summed(record.refunds, currency)
+        amount += way * (fee + tax) - summed(record.refunds, currency)
+    elif net is None and record.gross:
+        amount = abs(in_pounds(record.gross).value)
     if amount <= 0:
         raise Unclear("Its fees are larger than its amount.")
     lines = [
@@ -115,21 +117,64 @@ def _is_reversed(
     return value < 0 or (record.wording.cancels and not habits.signed)
 
 
-def _is_net(record: Record, amount: Decimal, charges: Decimal, habits: Habits, log: Log) -> bool:
-    if not (record.amount and record.amount.value and (record.fees or record.taxes)):
-        return False
-    if record.gross and record.gross.currency == record.amount.currency and record.gross.value:
-        return abs(record.gross.value) != amount
-    if habits.net:
-        return True
-    worth = abs((record.units or ZERO) * record.price.value) if record.price else ZERO
-    if abs(worth - amount - charges) <= CENTS < charges:
-        return True
-    if abs(worth - amount) <= CENTS:
-        return False
+def _shares_label(record: Record, currency: str) -> bool:
+    """Whether a charge is named as the gross amount is, and so is converted with it."""
+    return bool(
+        record.gross and record.gross.value and same_currency(currency, record.gross.currency)
+    )
+
+
+def _reading(record: Record, paid: Money, way: int, habits: Habits, log: Log) -> _Reading:
+    """`paid` is the row's amount without its sign, and `way` is -1 for a withdrawal."""
+    if not (record.amount and record.amount.value):
+        return _Reading(False)
+    if found := _by_gross(record, paid, way, habits, log):
+        return found
+    if not (charges := record.fees + record.taxes):
+        return _Reading(False)
+    charged = summed(charges, paid.currency)
+    # It may be the amount again, under a misleading header.
+    too_large = charged == paid.value or (charged > paid.value and record.meaning not in INCOME)
+    reason = "Its charges are as large as its amount."
+    if too_large and paid.value > 1 and log.contradict(record, reason) != "fee":
+        record.fees, record.taxes = [], []
+        return _Reading(False)
+    if habits.net is None and not habits.signed:
+        return _Reading(log.doubt("amounts", record.row, BEFORE_OR_AFTER) == "net")
     # Signed amounts are movements of cash, unless the trades have shown otherwise.
-    net = habits.signed and habits.net is None
-    if record.meaning in INCOME and record.taxes:
-        message = f"the amount was taken to be {'after' if net else 'before'} its tax."
-        log.remark(record, "tax_assumed", message)
-    return net
+    return _Reading(habits.net is not False)
+
+
+def _by_gross(record: Record, paid: Money, way: int, habits: Habits, log: Log) -> _Reading | None:
+    """Gross − charges = net, where the gross is stated or is units × the rate for one."""
+    gross = record.gross if record.gross and record.gross.value else None
+    per_unit = record.price and Money(
+        record.price.value * record.signed_units, record.price.currency
+    )
+    if not (stated := gross or per_unit) or not stated.value:
+        return None
+    due, charges = in_pounds(Money(abs(stated.value), stated.currency)), record.fees + record.taxes
+    is_foreign = not same_currency(due.currency, paid.currency)
+    left = due.value - way * (summed(charges, due.currency) - summed(record.refunds, due.currency))
+    before_others = paid.value + way * summed(charges, paid.currency) * is_foreign
+    for rate in rates_of(record):
+        gaps = {True: abs(left * rate - before_others), False: abs(due.value * rate - paid.value)}
+        net = min(gaps, key=gaps.__getitem__)
+        if gaps[net] <= CENTS + paid.value * SPREAD * (rate != 1):
+            log.confirm(record)
+            # The rate for a unit may be after tax as well.
+            return _Reading(net or (not gross and bool(habits.net)), None if rate == 1 else rate)
+    if not gross:
+        return None
+    if is_foreign:
+        return _Reading(True, before_others / left if left > 0 else None)
+    gap = way * (left - paid.value)
+    if record.meaning in INCOME and not record.taxes and 0 < gap <= due.value * _MOST_TAX:
+        log.remark(record, "tax_implied", "the gross amount less the net one is entered as tax.")
+        return _Reading(True, None, gap)
+    answer = log.contradict(
+        record, f"After its charges, {due.value:,} leaves {left:,}, not {paid.value:,}."
+    )
+    if answer == "fee" and gap < 0:
+        raise Unclear(NO_CHARGE)
+    return _Reading(None if answer == "price" else True, None, gap * (answer == "fee"))

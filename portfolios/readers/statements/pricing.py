@@ -1,135 +1,71 @@
-"""The price and fee of a trade, checked against the total that its row states."""
+"""The price and fee of a trade, by the way in which its figures add up."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from portfolios.domain.display import plain
 from portfolios.domain.ledger import ZERO, Type, rounded
-from portfolios.readers.statements.figures import Money
+from portfolios.readers.statements.checks.sums import (
+    CENTS,
+    ONE,
+    SCALES,
+    Sum,
+    in_either,
+    is_foreign,
+    likeliest,
+    sums_of,
+)
+from portfolios.readers.statements.figures import Money, in_pounds, same_currency, summed
+from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.records import Log, Record, Unclear
 from portfolios.readers.statements.securities import is_option
 from portfolios.readers.statements.statement import Line, Pending
 
-ONE = Decimal(1)
-# Totals are rounded to cents, and so are their parts.
-CENTS = Decimal("0.02")
 _OPENS = re.compile(r"(?i)to.open|^(bto|stc)$")
-_SCALES = {
-    ONE: "",
-    Decimal("0.01"): "the total shows that the price is in pence or per 100 of face value.",
-    Decimal(100): "the total shows that a unit is a contract for 100, and it is priced as one.",
-    Decimal(10): "the total shows that a unit is a contract for 10, and it is priced as one.",
-}
+NO_CHARGE = "Its total is in your favour, so the difference cannot be a charge."
+BEFORE_OR_AFTER = "It has an amount, and a fee or tax."
 
 
-@dataclass(frozen=True)
-class Habits:
-    """How a table writes its amounts."""
-
-    # Money that leaves the account is negative.
-    signed: bool
-    # Fees and taxes are already in the amount. None if nothing shows it.
-    net: bool | None
-    # Sales have negative units, so the sign can stand in for a missing type.
-    sales_are_negative: bool
-    # No units are negative, but the amounts of some purchases are.
-    side_in_amount: bool
-    # A header calls the price or the amount a cost.
-    at_cost: bool = False
-
-
-def in_pounds(money: Money) -> Money:
-    return Money(money.value / 100, "GBP") if money.currency == "GBX" else money
-
-
-def same_currency(one: str, other: str) -> bool:
-    return one == other or not one or not other
-
-
-def summed(charges: list[Money], currency: str) -> Decimal:
-    """The charges that are in this currency."""
-    if not charges:
-        return ZERO
-    own = map(in_pounds, charges)
-    return sum((abs(c.value) for c in own if same_currency(c.currency, currency)), ZERO)
-
-
-def rate_between(record: Record) -> Decimal | None:
-    """Units of the price's currency for one of the total's. The total shows which way up."""
-    rate, total = record.exchange_rate, record.total
-    if not (rate and rate > 0 and total and total.value and record.price and record.units):
-        return None
-    implied = abs(record.units * in_pounds(record.price).value / total.value)
-    rates = [rate, 1 / rate, *([rate / 100] if record.price.currency == "GBX" else [])]
-    best = min(rates, key=lambda each: abs(implied / each - 1))
-    return best if abs(implied / best - 1) < 0.25 else None
+class _Priced(NamedTuple):
+    price: Decimal
+    currency: str
+    # With what is repaid of it, which gets a line of its own.
+    fee: Decimal
+    # The charges that are in another currency, with no rate to convert them at.
+    apart: list[Money]
+    scale: Decimal | None = None
 
 
 def trade_lines(record: Record, kind: Type, habits: Habits, log: Log) -> list[Line]:
     """A purchase or sale, and any charge or accrued interest that cannot be part of it."""
-    units = abs(record.units or ZERO)
     side = 1 if kind is Type.BUY else -1
-    total = record.total and in_pounds(Money(abs(record.total.value), record.total.currency))
-    price = record.price and in_pounds(Money(abs(record.price.value), record.price.currency))
-    if total and total.value and price and not price.value:
-        price = None
-    if not (stated := price or total):
+    if sums := sums_of(record, side):
+        priced = _checked(record, side, sums, habits, log)
+    elif record.price and (record.price.value or not record.cash):
+        priced = _as_stated(record, log)
+    elif record.total:
+        priced = _from_total(record, side, habits, log)
+    else:
         raise Unclear("It has neither a price nor a total.")
-    currency = stated.currency or in_pounds(Money(ZERO, record.currency)).currency
-    charges = record.fees + record.taxes
-    fee = summed(charges, currency)
-    accrued = abs(record.accrued_interest.value) if record.accrued_interest else ZERO
-    refund = summed(record.refunds, currency)
-    fee -= refund
-    unit_price, scale = stated.value, None
-    if total and not price:
-        gross = (
-            record.gross and same_currency(record.gross.currency, currency) and record.gross.value
-        )
-        within = 0 if habits.net is False else side * fee + accrued
-        if (worth := abs(gross) if gross else total.value - within) < 0:
-            raise Unclear("Its fees are larger than its total.")
-        unit_price, scale = price_for(worth, units), ONE
-    elif total and total.value and same_currency(total.currency, currency):
-        paid_for = total.value - accrued
-        unit_price, fee, scale = _reconciled(record, unit_price, paid_for, side, fee, log)
-    elif total and total.value and not record.exchange_rate:
-        log.remark(record, "total_unchecked", "the total is in another currency than the price.")
-    if scale is None and unit_price and _is_quoted_per_share(record):
-        log.remark(record, "price_scaled", "an option, taken to be a contract for 100.")
-        unit_price *= 100
-
-    fee += refund
-    extra = []
-    for charge in map(in_pounds, charges):
-        if same_currency(charge.currency, currency):
-            continue
-        if total and charge.currency == total.currency and (rate := rate_between(record)):
-            fee += round(abs(charge.value) * rate, 4)
-        else:
-            extra.append(record.line(Type.FEE, amount=abs(charge.value), currency=charge.currency))
-    if accrued:
-        # Interest bought with a bond comes back with its next coupon.
-        paid = Type.FEE if kind is Type.BUY else Type.INTEREST
-        extra.append(record.line(paid, amount=accrued, currency=currency, note="Accrued interest"))
     trade = record.line(
         kind,
-        units=units,
-        price=unit_price,
-        fee=fee or None,
-        currency=currency,
-        scale=scale,
+        units=abs(record.signed_units),
+        price=priced.price,
+        fee=priced.fee or None,
+        currency=priced.currency,
+        scale=priced.scale,
         short=record.short and kind is Type.SELL,
         pending=Pending.COVER if record.wording.covers and kind is Type.BUY else None,
     )
-    return [trade, *extra]
-
-
-def _is_quoted_per_share(record: Record) -> bool:
-    """An option that is traded "to open" or "to close", with no total to show its multiplier."""
-    said = record.wording.short or record.wording.covers or _OPENS.search(record.wording.word)
-    return bool(said) and not record.cash and is_option(record.security)
+    lines = [trade]
+    for value, currency in map(in_pounds, priced.apart):
+        lines.append(record.line(Type.FEE, amount=abs(value), currency=currency))
+    if accrued := _accrued(record):
+        # Interest bought with a bond comes back with its next coupon.
+        paid, note = Type.FEE if kind is Type.BUY else Type.INTEREST, "Accrued interest"
+        lines.append(record.line(paid, amount=accrued, currency=priced.currency, note=note))
+    return lines
 
 
 def price_for(worth: Decimal, units: Decimal) -> Decimal:
@@ -137,59 +73,130 @@ def price_for(worth: Decimal, units: Decimal) -> Decimal:
     return Decimal(plain(rounded(worth / units)))
 
 
-def rounding_of(units: Decimal, price: Decimal) -> Decimal:
-    """How far the rounding of units and price, as written, can move their product."""
-    price_step = min(Decimal("0.01"), ONE.scaleb(int(price.as_tuple().exponent)))
-    places = int(units.normalize().as_tuple().exponent)
-    units_step = ONE.scaleb(min(places, -3)) if places < 0 else ZERO
-    return min(units * price_step + price * units_step, units * price / 50) / 2
+def _accrued(record: Record) -> Decimal:
+    return abs(record.accrued_interest.value) if record.accrued_interest else ZERO
 
 
-def _reconciled(
-    record: Record, price: Decimal, total: Decimal, side: int, fee: Decimal, log: Log
-) -> tuple[Decimal, Decimal, Decimal | None]:
-    """The price, fee and scale that explain the total, which may be before or after the fee."""
-    units = abs(record.units or ZERO)
-    after_fee = total - side * fee
-    for scale, reason in _SCALES.items():
-        worth = units * price * scale
-        stated = min(after_fee, total, key=lambda each: abs(each - worth))
-        gap = abs(stated - worth)
-        unlisted = side * (after_fee - worth)
-        if gap > CENTS and gap > CENTS + rounding_of(units, price) * scale:
-            if not 0 < unlisted <= max(worth / 50, min(worth / 4, Decimal(25))):
-                continue
-            if _is_converted(record, worth, after_fee):
-                break
-            log.remark(
-                record,
-                "fee_implied",
-                "the total holds a charge that is not listed, added to the fee.",
-            )
-            fee, gap = fee + round(unlisted, 2), ZERO
-        if reason:
-            log.remark(record, "price_scaled", reason)
-        if gap <= CENTS:
-            return price * scale, fee, scale
-        log.remark(
-            record, "price_from_total", "the price is rounded, so it was worked out from the total."
-        )
-        return price_for(stated, units), fee, scale
-    if not _is_converted(record, units * price, after_fee):
+def _in(record: Record, stated: Money, price: Decimal, scale: Decimal | None) -> _Priced:
+    """In the currency of a stated figure, with the charges as they are listed."""
+    currency = in_pounds(stated).currency or in_pounds(Money(ZERO, record.currency)).currency
+    charges = record.fees + record.taxes
+    apart = [one for one in charges if not same_currency(in_pounds(one).currency, currency)]
+    return _Priced(price, currency, summed(charges, currency), apart, scale)
+
+
+def _as_stated(record: Record, log: Log) -> _Priced:
+    assert record.price
+    price, scale = abs(in_pounds(record.price).value), record.multiplier or None
+    said = record.wording.short or record.wording.covers or _OPENS.search(record.wording.word)
+    if price and not scale and said and not record.cash and is_option(record.security):
+        log.remark(record, "price_scaled", "an option, taken to be a contract for 100.")
+        price *= 100
+    return _in(record, record.price, price * (scale or 1), scale)
+
+
+def _from_total(record: Record, side: int, habits: Habits, log: Log) -> _Priced:
+    assert record.total
+    priced = _in(record, record.total, ZERO, ONE)
+    total = abs(in_pounds(record.total).value)
+    within = side * (priced.fee - summed(record.refunds, priced.currency)) + _accrued(record)
+    gross = in_pounds(record.gross or Money(ZERO))
+    if gross.value and same_currency(gross.currency, priced.currency):
+        worth = abs(gross.value)
+        if record.total is not record.gross:
+            gap = side * (total - within - worth)
+            if abs(gap) <= CENTS or worth == total:
+                log.confirm(record)
+            else:
+                reason = f"With its charges, {worth:,} makes {worth + within:,}, not {total:,}."
+                answer = log.contradict(record, reason)
+                worth = total - within if answer == "total" else worth
+                priced = _with_gap(priced, gap, answer)
+    else:
+        net = habits.net
+        if net is None and within and not habits.signed:
+            net = log.doubt("amounts", record.row, BEFORE_OR_AFTER) != "gross"
+        worth = total if net is False else total - within
+    if worth < 0:
+        raise Unclear("Its fees are larger than its total.")
+    return priced._replace(price=price_for(worth, abs(record.signed_units)))
+
+
+def _usual(sums: list[Sum], habits: Habits) -> Sum:
+    """Rounding may leave room for a total before charges or after, and then habit decides."""
+    return min(likeliest(sums), key=lambda one: one.net is (habits.net is False))
+
+
+def _checked(record: Record, side: int, sums: list[Sum], habits: Habits, log: Log) -> _Priced:
+    one = _usual(sums, habits)
+    if one.holds:
+        log.confirm(record)
+        if not one.exact and one.rate == 1:
+            message = "the price is rounded, so it was worked out from the total."
+            log.remark(record, "price_from_total", message)
+        return _by_sum(record, side, one, log, from_total=not one.exact and one.rate == 1)
+    third = not all(in_either(record, charge) for charge in record.fees + record.taxes)
+    if (is_foreign(record) and not record.rates) or (third and abs(one.gap) < one.worth / 20):
+        log.remark(record, "total_unchecked", "the total is in another currency than the price.")
+        priced = _as_stated(record, log)
+        if is_foreign(record) and record.total and habits.net is not False:
+            record.settled = Money(-side * abs(record.cash), record.total.currency)
+        return priced
+    if _is_unlisted_charge(record, one, habits):
+        message = "the total holds a charge that is not listed, added to the fee."
+        log.remark(record, "fee_implied", message)
+        return _with_gap(_by_sum(record, side, one, log), one.gap, "fee")
+    if abs(one.gap) > one.worth / 4:
+        # So far off, the total shows neither a scale nor a rate.
+        one = one if is_foreign(record) else _usual(sums_of(record, side, as_written=True), habits)
+    stated = abs(in_pounds(record.total or Money(ZERO)).value)
+    made = round(stated - side * one.gap, 2)
+    answer = log.contradict(record, f"Its units, price and charges make {made:,}, not {stated:,}.")
+    priced = _by_sum(record, side, one, log, from_total=answer == "total")
+    return _with_gap(
+        priced, one.gap if priced.currency == record.currency else one.gap / one.rate, answer
+    )
+
+
+def _by_sum(record: Record, side: int, one: Sum, log: Log, *, from_total: bool = False) -> _Priced:
+    assert record.price and record.total
+    units, stated = abs(record.signed_units), in_pounds(record.price)
+    if reason := SCALES.get(one.scale):
+        log.remark(record, "price_scaled", reason)
+    if (left := one.worth + side * one.gap) < 0 and from_total:
+        raise Unclear("Its fees are larger than its total.")
+    price = price_for(left / one.rate, units) if from_total else abs(stated.value) * one.scale
+    priced = _in(record, stated, price, one.scale)
+    total = in_pounds(record.total)
+    if one.holds or is_foreign(record):
+        paid = -side * left - one.charged - side * _accrued(record) * one.rate
+        record.settled = Money(paid, total.currency or (priced.currency if one.rate == 1 else ""))
+    if one.rate == 1:
+        return priced
+    apart = [charge for charge in priced.apart if not in_either(record, charge)]
+    charged = one.charged + summed(record.refunds, "")
+    if not stated.currency:
         message = (
-            "units × price is not the stated total. The units and price were kept: check them."
+            "the price is in a currency that is not named, so it was converted at the row's rate."
         )
-        log.remark(record, "total_differs", message)
-        return price, fee, None
-    if after_fee > 0:
-        message = "the price is in another currency than the total, so it was worked out from that."
         log.remark(record, "price_converted", message)
-        return price_for(after_fee, units), fee, None
-    return price, fee, None
+        price = price_for(left if one.holds or from_total else one.worth, units)
+        return _Priced(price, total.currency, round(charged, 4), apart, one.scale)
+    return priced._replace(fee=round(charged / one.rate, 4), apart=apart)
 
 
-def _is_converted(record: Record, worth: Decimal, total: Decimal) -> bool:
-    rate = record.exchange_rate
-    if not rate or rate == 1 or not worth:
+def _with_gap(priced: _Priced, gap: Decimal, answer: str | None) -> _Priced:
+    if answer != "fee":
+        return priced
+    if priced.fee + gap < 0:
+        raise Unclear(NO_CHARGE)
+    return priced._replace(fee=priced.fee + round(gap, 2))
+
+
+def _is_unlisted_charge(record: Record, one: Sum, habits: Habits) -> bool:
+    """A regulator's few cents, or a likely commission in a file that lists none."""
+    if one.gap <= 0 or one.rate != 1 or is_foreign(record):
         return False
-    return any(abs(total / worth / each - 1) < Decimal("0.01") for each in (rate, 1 / rate))
+    if habits.lists_charges:
+        return one.gap <= Decimal("0.05") + one.worth / 10_000
+    return one.may_be_commission and record.label not in habits.astray

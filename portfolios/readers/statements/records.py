@@ -13,6 +13,8 @@ from portfolios.readers.statements.statement import Line, Security, Unread
 from portfolios.readers.statements.tables import Row
 from portfolios.readers.statements.vocabulary import Meaning, Wording
 
+OVERFLOWS = "It has more cells than there are headers, so they may have shifted."
+
 
 @dataclass(eq=False, slots=True)
 class Record:
@@ -33,7 +35,9 @@ class Record:
     taxes: list[Money] = field(default_factory=list)
     # Charges whose sign is against that of their column, such as tax repaid on a loss.
     refunds: list[Money] = field(default_factory=list)
-    exchange_rate: Decimal | None = None
+    rates: list[Decimal] = field(default_factory=list)
+    multiplier: Decimal | None = None
+    balance: Money | None = None
     ratio: Decimal | None = None
     currency: str = ""
     external_id: str = ""
@@ -49,6 +53,10 @@ class Record:
     short: bool = False
     # All that it says in words: its type, description and notes.
     text: str = ""
+    # It has cells beyond the last header.
+    overflows: bool = False
+    # The cash that a trade moved by its total, which may be in another currency than its price.
+    settled: Money | None = None
 
     @property
     def label(self) -> str:
@@ -98,9 +106,32 @@ class Log:
         self.skipped: list[tuple[Row, str]] = []
         self.joined: list[tuple[Row, str]] = []
         self.remarks: dict[tuple[str, str], set[int]] = {}
+        self.doubts: dict[str, list[Unread]] = {}
+        # The lines that a sum or a balance bears out, and the rows that one does not.
+        self.confirmed: set[int] = set()
+        self.contradicted: set[Record] = set()
+        # Rows whose transactions hold the cash of other rows too.
+        self.joint: set[Record] = set()
 
     def ask(self, row: Row, reason: str, word: str = "") -> None:
         self.unread.append(Unread(row.line, row_text(row.cells), reason, word))
+
+    def doubt(self, topic: str, row: Row, reason: str) -> str | None:
+        """Returns the user's answer. One question will name all the rows of a topic."""
+        self.doubts.setdefault(topic, []).append(Unread(row.line, row_text(row.cells), reason))
+        return self.decisions.answer(topic)
+
+    def confirm(self, record: Record) -> None:
+        self.confirmed.add(record.row.line)
+
+    def contradict(self, record: Record, reason: str) -> str | None:
+        """The row does not add up. Returns which of its figures the user trusts."""
+        if record.overflows:
+            raise Unclear(OVERFLOWS)
+        self.contradicted.add(record)
+        if (answer := self.doubt("mismatch", record.row, reason)) == "skip":
+            raise Empty("It does not add up, and you chose to skip it.")
+        return answer
 
     def skip(self, row: Row, reason: str) -> None:
         self.skipped.append((row, reason))

@@ -15,6 +15,7 @@ def as_json(statement: Statement) -> dict[str, Any]:
     with localcontext(Context(prec=100)):
         ratios, openings = _replay(statement.lines)
     questions: list[dict[str, Any]] = [asdict(choice) for choice in statement.questions]
+    questions += map(asdict, statement.doubts)
     for row in statement.unread:
         topic = "type" if row.word else "row"
         questions.append(

@@ -8,17 +8,17 @@ from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import PLAIN_CHARACTERS
 from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions
-from portfolios.readers.statements.columns import MONEY, Columns
+from portfolios.readers.statements.columns.roles import CASH, MONEY, NUMERIC, Columns
 from portfolios.readers.statements.figures import Figures, Money, marks_of
 from portfolios.readers.statements.headers import is_per_unit
 from portfolios.readers.statements.records import Record, Unclear
 from portfolios.readers.statements.tables import Table
 
-_NUMERIC = (*MONEY, "units", "to_units", "ratio", "exchange_rate", "cost_share")
 _RATIO = re.compile(
     r"(\d{1,6}(?:\.\d{1,9})?)(?:[ -]for[ -]| ?[:/] ?)([1-9]\d{0,5}(?:\.\d{1,9})?)", re.I
 )
 _RATIO_IN_WORDS = re.compile(_RATIO.pattern.replace("| ?[:/] ?", ""), re.I)
+_MAY_BE_WORDS = ("exchange_rate", "cost_basis", "market_value", "balance", "multiplier")
 # Robinhood marks the units that are surrendered.
 _GIVEN_UP = re.compile(r"^([\d.,]+)S$")
 
@@ -30,19 +30,28 @@ class RowFigures:
             at for at, h in enumerate(table.headers) if fold(h) in ("cash account", "konto")
         ]
         self._header_currencies = [currency_in(header) for header in table.headers]
+        self._places: dict[tuple[str, ...], list[int]] = {
+            roles: columns.all(*roles) for roles in (CASH, ("balance",))
+        }
         self._figures: dict[int, list[Money | str | None]] = {}
+        # For debits and credits: what makes most of the column negative, or positive.
+        self._signs: dict[int, int] = {}
 
     def read(self, usual_mark: str | None, decisions: Decisions) -> dict[int, str]:
         """Returns each column's decimal mark."""
         figures = {}
         for at, role in enumerate(self.columns.roles):
-            if role in _NUMERIC:
+            if role in NUMERIC:
                 cells = self.table.column(at)
                 if role == "units":
                     cells = [_GIVEN_UP.sub(r"-\1", c) if c.endswith("S") else c for c in cells]
                 figures[at] = Figures(cells)
         marks = marks_of(figures, usual_mark, decisions)
         self._figures = {at: column.read(marks[at]) for at, column in figures.items()}
+        for at in self.columns.all("debit", "credit"):
+            values = [one.value for one in self._figures[at] if isinstance(one, Money)]
+            usual = -1 if sum((value > 0) - (value < 0) for value in values) < 0 else 1
+            self._signs[at] = -usual if self.columns.roles[at] == "debit" else usual
         return marks
 
     def count(self, place: int) -> int:
@@ -50,9 +59,7 @@ class RowFigures:
 
     def add_to(self, record: Record, place: int) -> None:
         cells, columns = record.row.cells, self.columns
-        general = "" if columns.currency is None else self._currency(cells, columns.currency)
-        if not general and self._cash_account:
-            general = currency_in(cells[self._cash_account[0]])
+        general = self._general(cells)
         for at, column in self._figures.items():
             if (figure := column[place]) is None:
                 continue
@@ -60,21 +67,22 @@ class RowFigures:
             if isinstance(figure, str):
                 if role == "ratio" and (ratio := _ratio(_RATIO.fullmatch(figure))):
                     record.ratio = ratio
-                elif role not in ("exchange_rate", "cost_basis", "market_value"):
+                elif role not in _MAY_BE_WORDS:
                     raise Unclear(
                         f"“{shortened(figure)}” under “{self.table.headers[at]}” is not a number. "
                         "The row's cells may have shifted."
                     )
+            elif role == "exchange_rate":
+                record.rates += [figure.value] * (figure.value > 0)
             elif role not in MONEY:
                 setattr(record, role, figure.value)
-            else:
-                own = columns.currencies.get(at)
-                currency = figure.currency or (own is not None and self._currency(cells, own))
-                money = Money(figure.value, currency or self._header_currencies[at] or general)
-                if role not in ("fee", "tax"):
-                    setattr(record, role, money)
-                elif money.value or self._keeps_zeros:
-                    (record.fees if role == "fee" else record.taxes).append(money)
+            elif role in ("fee", "tax"):
+                if figure.value or self._keeps_zeros:
+                    charges = record.fees if role == "fee" else record.taxes
+                    charges.append(self._money(cells, at, figure, general))
+            elif role not in CASH and (figure.value or not getattr(record, role)):
+                setattr(record, role, self._money(cells, at, figure, general))
+        record.amount = self._sum(cells, place, CASH, general)
         if (cost := record.cost_basis) and is_per_unit(
             self.table.headers[columns.roles.index("cost_basis")]
         ):
@@ -82,8 +90,44 @@ class RowFigures:
         stated = (money.currency for money in (record.amount, record.price) if money)
         record.currency = next(filter(None, stated), general)
         beyond = range(self.table.width, len(cells))
-        if any(cells[at] and not columns.roles[at] for at in beyond) and self.table.grid.separator:
-            raise Unclear("It has more cells than there are headers, so they may have shifted.")
+        record.overflows = bool(self.table.grid.separator) and any(
+            cells[at] and not columns.roles[at] for at in beyond
+        )
+
+    def cash_and_balance(self, cells: list[str], place: int) -> tuple[Money | None, Money | None]:
+        try:
+            general = self._general(cells)
+            return self._sum(cells, place, CASH, general), self._sum(
+                cells, place, ("balance",), general
+            )
+        except Unclear:
+            return None, None
+
+    def _sum(
+        self, cells: list[str], place: int, roles: tuple[str, ...], general: str
+    ) -> Money | None:
+        """An amount stands alone, or is a credit less a debit."""
+        total = None
+        for at in self._places[roles]:
+            if isinstance(figure := self._figures[at][place], Money):
+                money = self._money(cells, at, figure, general)
+                if at not in self._signs:
+                    return money
+                value = money.value * self._signs[at] + (total.value if total else 0)
+                total = Money(value, money.currency)
+        return total
+
+    def _general(self, cells: list[str]) -> str:
+        general = next(filter(None, (self._currency(cells, at) for at in self.columns.general)), "")
+        if not general and self._cash_account:
+            general = currency_in(cells[self._cash_account[0]])
+        return general or self.columns.usual_currency
+
+    def _money(self, cells: list[str], at: int, figure: Money, general: str) -> Money:
+        own = self.columns.currencies.get(at)
+        currency = figure.currency or self._header_currencies[at]
+        currency = currency or ("" if own is None else self._currency(cells, own))
+        return Money(figure.value, currency or general)
 
     def _currency(self, cells: list[str], at: int) -> str:
         if (code := currency_of(cells[at])) is not None:

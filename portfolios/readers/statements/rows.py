@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from portfolios.domain.ledger import TRADES, Type
+from portfolios.domain.ledger import CHARGES, INCOME, TRADES, Type
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing
 from portfolios.readers.cells.words import fold, unguarded
 from portfolios.readers.reading import Unreadable
-from portfolios.readers.statements.columns import Columns
+from portfolios.readers.statements.columns.roles import Columns
 from portfolios.readers.statements.days import day_text, read_days, runs_backwards
+from portfolios.readers.statements.figures import Money
 from portfolios.readers.statements.headers import OWN_EXPORTS, meaning_of
 from portfolios.readers.statements.phrases import mark_in, phrase_in
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
@@ -23,6 +25,8 @@ from portfolios.readers.statements.vocabulary import (
     Skip,
     Wording,
     cause_in,
+    direction_of,
+    is_about_a_payment,
     is_vague,
     is_void,
     wording_of,
@@ -30,6 +34,11 @@ from portfolios.readers.statements.vocabulary import (
 
 _WITH_UNITS = {*TRADES, Type.SPLIT, Type.EXCHANGE, Type.SPIN_OFF, *Event}
 _WITH_UNITS -= {Event.MOVE, Event.CREDIT}
+# The sign that the amount must have for a row's text to be believed. 0 is either.
+_CASH_FLOWS: dict[Meaning | None, int] = {Event.MOVE: 0, Type.INTEREST: 0}
+_CASH_FLOWS |= {Type.FEE: -1, Type.TAX: -1, Type.WITHDRAWAL: -1, Type.DEPOSIT: 1, Event.CREDIT: 1}
+# Beside "Corporate action" or "Transfer", another column may say which.
+_GENERAL = (Type.EXCHANGE, Event.MOVE)
 _OPENS = re.compile(r"(?i)(^|;)(o|(to )?open|true|yes|1)(;|$)")
 
 
@@ -41,7 +50,7 @@ class RowReader:
         self.is_own_export = tuple(table.headers) in OWN_EXPORTS
         self.types: dict[str, str] = {}
         self._skipped_lines = mappings.skipped_lines
-        self._mapped = {word.casefold(): kind for word, kind in mappings.types.items()}
+        self.answered = {word.casefold(): kind for word, kind in mappings.types.items()}
         self._at = {role: at for at, role in enumerate(columns.roles)}
         self._notes, self._types = columns.all("note"), columns.all("type")
         dated = (at for at, header in enumerate(table.headers) if meaning_of(header).role == "date")
@@ -69,8 +78,19 @@ class RowReader:
             except Unclear as reason:
                 self.log.ask(row, *reason.args)
 
-    def other_dates(self) -> set[str]:
-        return {day_text(cell) for at in self._other_dates for cell in set(self.table.column(at))}
+    def other_dates(self) -> set[tuple[str, str]]:
+        """Each day, with one that another column of its row has."""
+        own = self._at["date"]
+        cells = {
+            (row.cells[own], row.cells[at]) for at in self._other_dates for row in self.table.rows
+        }
+        return {(day_text(day), day_text(other)) for day, other in cells}
+
+    def balances(self) -> Iterator[tuple[Row, str, Money | None, Money | None]]:
+        """Each dated row, booked or not, with its day, its amount and its balance."""
+        for place, row in enumerate(self.table.rows):
+            if day := self._day(row):
+                yield row, day, *self._figures.cash_and_balance(row.cells, place)
 
     def cell(self, row: Row, role: str) -> str:
         if (at := self._at.get(role)) is None:
@@ -80,15 +100,17 @@ class RowReader:
     def _sentence(self, row: Row) -> str:
         return f"{self.cell(row, 'type')} {self.cell(row, 'description')}".strip()
 
+    def _day(self, row: Row, *, posted: bool = False) -> str:
+        if is_missing(self.cell(row, "date")):
+            return next(filter(None, (day_text(row.cells[at]) for at in self._other_dates)), "")
+        return day_text(self.cell(row, "date"), posted=posted)
+
     def _record(self, number: int, place: int, row: Row) -> tuple[Record, str]:
         if row.line in self._skipped_lines:
             raise Empty(Skip.BY_USER.value)
         name, described = self.cell(row, "name"), self.cell(row, "description")
         wording = self._wording(row, name, described)
-        day = day_text(self.cell(row, "date"), posted=wording.meaning is Type.SPLIT)
-        if is_missing(self.cell(row, "date")):
-            day = next(filter(None, (day_text(row.cells[at]) for at in self._other_dates)), "")
-        if not day:
+        if not (day := self._day(row, posted=wording.meaning is Type.SPLIT)):
             raise self._undated(place, row, wording.meaning)
         meaning = self._meaning(wording.word, wording.meaning)
         self._refuse_idle(row, meaning)
@@ -96,12 +118,13 @@ class RowReader:
             meaning = Type.CONVERSION
         record = Record(row, number, wording, meaning)
         self._figures.add_to(record, place)
-        if meaning is None and self._mapped.get(wording.word.casefold()) == BY_ROW:
+        if meaning is None and self.answered.get(wording.word.casefold()) == BY_ROW:
             traded = record.units and (record.price or record.total)
             record.meaning = meaning = Event.TRADE if traded else Event.MOVE
             self.types[wording.word] = BY_ROW
+        self._add_direction(record)
         if meaning is None and wording.word:
-            raise Unclear(f"“{wording.word}” is not a known type of transaction.", wording.word)
+            record.meaning = meaning = self._meaning_of_text(record, name or described)
         if "units" not in self._at and meaning in _WITH_UNITS:
             name = self._add_phrase(record, name)
         record.security = self._security(record, name, described)
@@ -123,6 +146,36 @@ class RowReader:
             record.ratio = ratio_in_words(" ".join(row.cells))
         return record, day
 
+    def _add_direction(self, record: Record) -> None:
+        """A "Credit" or a "Debit" is of units that move for nothing, and else of the cash."""
+        way = direction_of(self.cell(record.row, "direction"))
+        if not way or record.meaning in (Type.BUY, Type.SELL, Event.REINVESTMENT):
+            return
+        if record.units and record.meaning not in (*INCOME, *CHARGES, Event.TRADE, None):
+            record.wording = record.wording._replace(direction=way)
+        elif record.amount and record.amount.value > 0:
+            record.amount = record.amount._replace(value=way * record.amount.value)
+
+    def _meaning_of_text(self, record: Record, text: str) -> Meaning:
+        """For a word that is not known, what the text of a row that only moves cash says."""
+        row, word = record.row, record.wording.word
+        said = wording_of(text)
+        # Beside a code, the text is a name, such as "Dividend Fund".
+        named = any(self.cell(row, role) for role in ("symbol", "isin", "cusip"))
+        if (
+            named
+            or record.units
+            or _CASH_FLOWS.get(said.meaning) not in (0, record.cash.compare(0))
+        ):
+            raise Unclear(f"“{word}” is not a known type of transaction.", word)
+        assert said.meaning
+        record.wording = said._replace(word=word)
+        self.types[word] = BY_ROW
+        self.log.remark(
+            record, "type_from_text", "the type is not known, so the row's text gave it."
+        )
+        return said.meaning
+
     def _add_received(self, record: Record) -> None:
         symbol, isin, name = (self.cell(record.row, f"to_{n}") for n in ("symbol", "isin", "name"))
         if symbol or isin or name:
@@ -135,9 +188,9 @@ class RowReader:
         said = [wording_of(row.cells[at], name or described) for at in self._types]
         clear = [wording for wording in said if not is_vague(wording)]
         if clear:
-            return next((wording for wording in clear if wording.meaning), clear[0])
+            return min(clear, key=lambda one: (not one.meaning, one.meaning in _GENERAL))
         vague = next((wording for wording in said if wording.word), said[0])
-        if vague.word.casefold() in self._mapped and not vague.meaning:
+        if vague.word.casefold() in self.answered and not vague.meaning:
             return vague
         texts = [described, *(row.cells[at] for at in self._notes)]
         # Beside units, a description is most likely a name, such as "Dividend Fund".
@@ -156,7 +209,7 @@ class RowReader:
     def _meaning(self, word: str, inferred: Meaning | None) -> Meaning | None:
         shown = inferred.value if isinstance(inferred, Type) else BY_ROW if inferred else ""
         shown = SKIP if isinstance(inferred, Skip) else shown
-        chosen = self._mapped.get(word.casefold())
+        chosen = self.answered.get(word.casefold())
         if chosen and chosen not in (shown, BY_ROW):
             if chosen != SKIP and chosen not in list(Type):
                 raise Unreadable(f"“{word}” cannot be read as “{chosen}”, which is not a type.")
@@ -197,6 +250,9 @@ class RowReader:
             elif record.meaning is Type.DIVIDEND and not described:
                 found = security_of(*codes, "", self.cell(row, "type"))
                 return found and Security(found.symbol, found.isin)
+        if not record.units and is_about_a_payment(described):
+            found = security_of(*codes, name, described)
+            return found and (found if name else replace(found, name=""))
         return security_of(*codes, name, described)
 
 
@@ -206,7 +262,7 @@ def records_of(readers: list[RowReader], log: Log) -> list[Record]:
         reader.read_figures()
     found = [list(reader.undated_records(number)) for number, reader in enumerate(readers)]
     pairs = [pair for table in found for pair in table]
-    others = {text for reader in readers for text in reader.other_dates()}
+    others = {pair for reader in readers for pair in reader.other_dates()}
     lines = [record.row.line for record, _ in pairs]
     days = read_days([text for _, text in pairs], lines, others, log.decisions)
     for (record, _), day in zip(pairs, days, strict=True):

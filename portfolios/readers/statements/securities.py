@@ -1,8 +1,6 @@
 """The security that a row is about, from its columns or its text."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
 from functools import lru_cache
 
 from portfolios.domain.currencies import CURRENCIES
@@ -17,6 +15,10 @@ _TICKER_AFTER_NAME = re.compile(r"(.+) \(([A-Z][A-Z0-9.]{1,5})\)")
 # As in "VT(US9220427424) CASH DIVIDEND" and "DIV: VHYL.XLON.GB @ 0.24".
 _TICKER_IN_TEXT = re.compile(r"^([A-Z0-9.]{1,12}) ?\(\w{8,12}\)|\b([A-Z0-9]{1,6})\.X[A-Z]{3}\b")
 _ISIN_AFTER_NAME = re.compile(r"(.+?)[ /(]+(?:ISIN:? )?([A-Z]{2}[A-Z0-9]{9}\d)\)?")
+# What brokers add to a name: "40 @ 2500.00", or "CASH DIV ON 10 SHS".
+_AFTER_NAME = re.compile(
+    r" +(?:[\d.,]+ @ .*|WE ACTED AS .*|(?:CASH DIV|DIST|REINV\S*|STK \w+) +ON +[\d.]+ SHS.*)$"
+)
 _OPTION = re.compile(r"\b[A-Z]{1,6} [\d/]{6,10} (Call|Put) \$[\d.,]+")
 _OPTION_MARKS = re.compile(
     r"(?i)\b(call|put|option|warrant|right)s?\b|\d{6}[CP]\d|\d [CP]$|\b[CP]\d+[.,]\d"
@@ -43,6 +45,7 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
     if not (symbol or isin) and (match := _NAMED_LAST.search(text[:400])):
         # Without its ISIN, which such an event may change while the ticker stays.
         symbol, name, text = match[1], match[2], ""
+    name, text = (_AFTER_NAME.sub("", each[:300]) for each in (name, text))
     if match := _ISIN_AFTER_NAME.fullmatch(name):
         name, isin = match[1], isin or match[2]
     if _ISIN.fullmatch(symbol):
@@ -90,21 +93,9 @@ def _checks_out(isin: str) -> bool:
     return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 == 0
 
 
-def completed(securities: Iterable[Security]) -> dict[Security, Security]:
-    """One spelling for each security, though one row gives its ticker and another its ISIN."""
-    distinct = list(dict.fromkeys(securities))
-    sharing: dict[tuple[str, str], list[Security]] = defaultdict(list)
-    for security in distinct:
-        for key, code in vars(security).items():
-            sharing[key, code].append(security)
-    whole = {}
-    for security in distinct:
-        fields = dict(vars(security))
-        key = next(key for key in ("isin", "cusip", "symbol", "name") if fields[key])
-        same = sharing[key, fields[key]][:50]
-        for code in ("symbol", "isin", "cusip"):
-            if len(found := {getattr(other, code) for other in same} - {""}) == 1:
-                fields[code] = found.pop()
-        fields["name"] = next((other.name for other in same if other.name), "")
-        whole[security] = Security(**fields)
-    return whole
+def is_isin(text: str) -> bool:
+    return bool(_ISIN.fullmatch(text))
+
+
+def is_ticker(text: str) -> bool:
+    return bool(re.fullmatch(r"[A-Z][A-Z0-9]{0,5}([.:-][A-Z]{1,4})?", text))

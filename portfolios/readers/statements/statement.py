@@ -16,8 +16,19 @@ COLUMN_ROLES = (
     *("fee", "tax", "currency", "ratio", "external_id", "note"),
     *("cusip", "description", "gross", "accrued_interest", "exchange_rate", "account", "status"),
     *("cost_basis", "from_amount", "to_amount", "to_symbol", "to_isin", "to_name", "to_units"),
-    *("cost_share", "short", "market_value"),
+    *(
+        "cost_share",
+        "short",
+        "market_value",
+        "debit",
+        "credit",
+        "direction",
+        "balance",
+        "multiplier",
+    ),
 )
+# Those that several columns may have.
+REPEATABLE_ROLES = ("fee", "tax", "currency", "note", "exchange_rate")
 # What a type word can be mapped to, besides a Type.
 SKIP = "skip"
 # A word whose type depends on the row, as "Journal" does on its sign. An unknown word that

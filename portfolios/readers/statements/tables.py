@@ -1,20 +1,25 @@
 """Grids cut into tables: a row of headers, and the rows beneath it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from portfolios.domain.currencies import CURRENCIES
 from portfolios.readers.cells.date_spellings import stamp_of
 from portfolios.readers.cells.grid import Grid, row_text
 from portfolios.readers.cells.numerals import is_number
 from portfolios.readers.limits import MAX_TABLES, check_count
 from portfolios.readers.reading import SkippedRow
-from portfolios.readers.statements.headers import meaning_of
+from portfolios.readers.statements.headers import CURRENCY_WORD, meaning_of
 
 MAX_HEADERS = 300
 MAX_ROWS = 200_000
-_FIGURES = {"units", "amount", "gross", "ratio"}
+_FIGURES = {"units", "amount", "gross", "ratio", "debit", "credit"}
+_BASE_CURRENCY = re.compile(
+    rf"(?i:(?:^|, )(?:(?:base|account|reporting) ?)?{CURRENCY_WORD})[:,]+ ?([A-Z]{{3}})$"
+)
 
 
 class Row(NamedTuple):
@@ -30,6 +35,8 @@ class Table:
     # How many fields the row of headers had.
     width: int
     rows: list[Row] = field(default_factory=list)
+    # The account's, where the lines around the table name it.
+    currency: str = ""
 
     def column(self, at: int) -> list[str]:
         return [row.cells[at] for row in self.rows]
@@ -44,9 +51,12 @@ def tables_of(grids: list[Grid], mapped: Mapping[str, str]) -> tuple[list[Table]
         check_count(grid.cells.shape[1], MAX_HEADERS, "columns")
         tables += _cut(grid, mapped, outside)
         check_count(len(tables), MAX_TABLES, "tables")
-    if tables or not grids:
-        return tables, outside
-    return _unknown_table(max(grids, key=lambda grid: grid.cells.size))
+    if grids and not tables:
+        tables, outside = _unknown_table(max(grids, key=lambda grid: grid.cells.size))
+    named = {match[1] for row in outside if (match := _BASE_CURRENCY.search(row.text))}
+    for table in tables if len(named) == 1 and named <= CURRENCIES else ():
+        table.currency = min(named)
+    return tables, outside
 
 
 def _rows(grid: Grid) -> Iterator[Row]:

@@ -30,6 +30,11 @@ class Skip(Enum):
     BY_USER = "You chose to skip this."
 
 
+class Level(Enum):
+    SUMMARY = auto()
+    FILL = auto()
+
+
 Meaning = Type | Event | Skip
 
 # A charge is named last, as in "ETF dealing fee", and then outranks the words before it.
@@ -50,8 +55,9 @@ _LOSS = r"""delist(ed|ing), bankrupt(cy)?, insolven(cy|z), konkurs, faillissemen
 
 # The phrase that starts first in a text decides, and among those the first listed.
 _PHRASES: dict[Meaning, str] = {
-    Type.TAX: rf"{_LEADING}{_TAX}, {_TAX}, nra( adj)?",
-    Type.FEE: rf"""{_LEADING}{_FEE}, {_FEE}, margin interest, (interest|dividend) charged,
+    Type.TAX: rf"{_LEADING}{_TAX}, {_TAX}, nra( adj)?, ^(nrat|dtax)$",
+    Type.FEE: rf"""{_LEADING}{_FEE}, {_FEE}, ^[a-z\s]+\s(withdrawal|transfer|wire)\sfee$,
+        ^[ad]fee$, tarieven, margin interest, (interest|dividend) charged,
         zinsbelastung, short dividend""",
     Skip.CUSTODY: r"transfer from (?P<broker>[a-z]+) .* to (?P=broker) .*(ltd|uab|llc|inc|gmbh)",
     Type.CONVERSION: r"""(currency|fx) (conversion|exchange|credit|debit|trade|withdrawal|deposit),
@@ -93,12 +99,14 @@ _PHRASES: dict[Meaning, str] = {
     Type.TRANSFER_OUT: r"""(transfer|transferred|delivery|shares?) (out|outbound),
         shrs out, remove holding, auslieferung, ausbuchung, umbuchung ausgang, deliver,
         livraison sortante, uitlevering""",
-    Type.SELL: r"""sell, sold, sale, sld, ^s$, stc, sto, redemption, redeem, matur(ity|ed),
+    Type.SELL: r"""sell, sold, sale, sld, ^s(?=$|\s0), ^v$, position closed, ^rimborso$,
+        stc, sto, redemption, redeem, matur(ity|ed),
         disposal, vende, ^short$, liquidation(?!\s(div|distr)), liquid adj, (gesamt)?tilgung,
         endfalligkeit, aflossing,
         \w*verkauf, verkoop, vente, rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
         salg, solgt, myynti, sprzedaz""",
-    Type.BUY: r"""buy, bought, purchased?, bot, ^b$, bto, ^btc$, ^item$, ^valuable$, savings plan,
+    Type.BUY: r"""buy, bought, purchased?, bot, ^b(?=$|\s0), ^[ak]$, open position,
+        bto, ^btc$, ^item$, ^valuable$, savings plan,
         ^cover( short)?$,
         subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, souscription, compra,
         suscripcion, acquisto, sottoscrizione, kopt?, kj?øpt?, købt?, osto, kupno, zakup""",
@@ -107,21 +115,23 @@ _PHRASES: dict[Meaning, str] = {
         in lieu of, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
         udbytte, osinko, dywidenda, rendimentos?""",
     Type.INTEREST: r"""interests?, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
-        interets?, interes(es|si|se)?, cedola, cupon, juros, \w*ranta, renter, korko, odsetki""",
+        interets?, interes(es|si|se)?, cedol[ae], cupon, juros, \w*ranta, renter, korko, odsetki""",
     Event.MOVE: r"""deposits (and )?withdrawals?, transfer(s|red)?, journal(ed)?, wire, ach, eft,
         acats?i?, funds transfer, uberweisung, ubertrag, umbuchung, overboeking, virement,
         transfert, transferencia, traspaso, bonifico, giroconto, overforing, overførsel""",
     Type.WITHDRAWAL: r"""withdraw(als?|n)?, removal, check paid, (bill )?payment (sent|out),
-        (card|direct) debit, debit card, funds (paid|sent), cash out, entnahme, auszahlung,
+        (card|direct) debit, debit card, funds (paid|sent), cash out, customer outbound,
+        entnahme, auszahlung,
         terugstorting, opname, onttrekking, retrait, retirada, retiro, prelievo, levantamento,
         saque, uttag, uttak, hævning, nosto, wyplata""",
     Type.DEPOSIT: r"""deposits?, top up, contribution, (check|funds|payment) received, cash in,
         funding, einlage, einzahlung, storting, inleg, depot, versement, ingreso, deposito,
         aportacion, versamento, insattning, innskudd, indbetaling, talletus, wplata,
-        conferimento, cotisation""",
+        conferimento, cotisation, customer inbound""",
     Event.CREDIT: r"""rebate, courtesy, cash back, bonus, promotion(al)?, reward,
-        (securities|stock|share) lending, lending income""",
-    Event.TRADE: r"^(exch)?trades?$, ^orders?$, ^fill$, ^execution$",
+        (securities|stock|share) lending, lending income, ^slip$""",
+    Type.REFUND: "refund$",
+    Event.TRADE: r"^(exch)?trades?$, ^orders?$, ^fill$, ^execution$, ^compravendita",
 }
 _PATTERNS = {meaning: any_of(phrases) for meaning, phrases in _PHRASES.items()}
 _EXACT = {fold(kind): kind for kind in Type}
@@ -162,6 +172,25 @@ _VOID = any_of(
 )
 
 
+_PAYMENT_TEXT = re.compile(
+    r"(?i)(cash|qualified|foreign|manufactured) (div|tax)|(div\w*|tax)\W*[:\d]"
+)
+_DONE = any_of(
+    r"""filled, executed, complete\w*, done, settled, confirmed, success\w*, ok, ausgefuhrt,
+    uitgevoerd, execute, ejecutad[ao], eseguito"""
+)
+_DIRECTIONS = {
+    1: any_of("cr?, credit[o]?, in, inflow, bij, h, haben, gutschrift, entrada, abono, avere"),
+    -1: any_of("d[rb]?, debit[o]?, out, outflow, af, soll, belastung, saida, cargo, dare"),
+}
+_LEVELS = {
+    Level.SUMMARY: any_of("orders?, summary, (sub)?total, parent, auftrag, ordre, orden"),
+    Level.FILL: any_of(
+        r"trades?, executions?, (partial )?fills?, details?, child, (teil)?ausfuhrung, ejecucion"
+    ),
+}
+
+
 class Wording(NamedTuple):
     # What the user maps: a short text whole, or the telling part of a long one.
     word: str = ""
@@ -178,6 +207,8 @@ class Wording(NamedTuple):
 def wording_of(text: str, name: str = "") -> Wording:
     """`name` is the row's security, whose own words ("High Dividend") say nothing of the type."""
     if " " not in text:
+        if re.fullmatch(r"[BS]\d{6,}", text):
+            return _wording(text[0])
         # A code such as "T1" is mapped as it stands.
         return _wording(text[:200])
     if " " in name and text.count(" ") > 2 and (at := text.find(name[:16])) > 0:
@@ -220,6 +251,26 @@ def says_renamed(text: str) -> bool:
 def says_fraction(text: str) -> bool:
     """Whether cash is paid for a fraction of a unit, which is no income."""
     return bool(_FRACTION.search(fold(text)))
+
+
+def is_about_a_payment(text: str) -> bool:
+    """Whether a description is a dividend's, as in "Cash Div: R/D 2024-03-01", and not a name."""
+    return bool(_PAYMENT_TEXT.match(text))
+
+
+@lru_cache(maxsize=1024)
+def direction_of(cell: str) -> int:
+    """1 for a word such as "Credit", and -1 for one such as "Debit"."""
+    return next((way for way, words in _DIRECTIONS.items() if words.fullmatch(fold(cell))), 0)
+
+
+@lru_cache(maxsize=1024)
+def level_of(cell: str) -> Level | None:
+    return next((level for level, words in _LEVELS.items() if words.fullmatch(fold(cell))), None)
+
+
+def is_status(cell: str) -> bool:
+    return is_void(cell) or bool(_DONE.match(fold(cell)))
 
 
 def is_void(status: str) -> bool:

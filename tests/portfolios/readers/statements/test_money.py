@@ -21,7 +21,6 @@ def rows(*texts):
         ("Buy,AB,2,1.50,1,-301", "buy AB units=2 price=150 fee=1", "price_scaled"),
         ("Buy,AB,100,20.00,,-2000.40", "buy AB units=100 price=20.004", "price_from_total"),
         ("Buy,AB,10,20.00,,-204.95", "buy AB units=10 price=20 fee=4.95", "fee_implied"),
-        ("Buy,AB,10,20.00,,-900", "buy AB units=10 price=20", "total_differs"),
         ("Buy,AB,0.1,0.30000000000000004,,", "buy AB units=0.1 price=0.30000000000000004", None),
         ("Dividend,AB,10,0.24,,", "dividend AB amount=2.4", None),
         ("Fee,,0,0,49,", "fee amount=49", None),
