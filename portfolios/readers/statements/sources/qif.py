@@ -216,7 +216,8 @@ def _payment(record: _Record, action: str, word: str) -> str:
     """Where the action says only that cash moved, the category may say why."""
     if action not in ("cash", "miscinc", "miscexp"):
         return word
-    category = record["L"].rpartition("|")[2] if action != "cash" else record["L"]
+    # A category and an account in brackets may stand on either side of a bar.
+    category = min(record["L"].split("|"), key=lambda part: part.startswith("["))
     if not category.startswith("["):
         said = wording_of(category or record["M"]).meaning
         if match := _CATEGORIES.search(category):

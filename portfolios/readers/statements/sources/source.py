@@ -85,7 +85,7 @@ class Sheet:
         self.unread.append(Unread(row.line, row_text(row.cells), str(reason)))
 
     def source(self, grids: list[Grid] | None = None) -> Source:
-        if self.rows:
+        if self.rows or (grids is None and not self.holdings):
             rows = [[_text(cells.get(key)) for key in self._keys] for _, cells in self.rows]
             lines = [0, *(line for line, _ in self.rows)]
             grids = [Grid.of([self._headers, *rows], lines, usual_decimal="point")]

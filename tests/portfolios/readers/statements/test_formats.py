@@ -1,4 +1,4 @@
-"""OFX, Ghostfolio's JSON, our own export, and files written at random."""
+"""Our own export, files written at random, and damaged files."""
 
 import json
 import random
@@ -13,69 +13,16 @@ import xlsxwriter
 from portfolios.domain.ledger import fields_of
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements import as_json, is_statement, read_statement
-from portfolios.readers.statements.statement import Security
-from tests.portfolios.readers.statements.shorthand import briefs, read
+from tests.portfolios.readers.statements.shorthand import briefs
+from tests.portfolios.readers.statements.sources.test_ghostfolio import GHOSTFOLIO
+from tests.portfolios.readers.statements.sources.test_ofx import OFX
 
-FUND = "<SECID><UNIQUEID>123456789<UNIQUEIDTYPE>CUSIP</SECID>"
-OFX = f"""<OFX><INVSTMTRS><CURDEF>USD<INVTRANLIST>
-<BUYMF><INVBUY><INVTRAN><FITID>a<DTTRADE>20240102160000[-5:EST]</INVTRAN>{FUND}<UNITS>+010.000
-<UNITPRICE>20,5<COMMISSION>1<TOTAL>-206</INVBUY></BUYMF>
-<REINVEST><INVTRAN><FITID>b<DTTRADE>20240202</INVTRAN>{FUND}<TOTAL>-10<UNITS>0.5<UNITPRICE>20
-</REINVEST>
-<SPLIT><INVTRAN><FITID>c<DTTRADE>20240302</INVTRAN>{FUND}<NUMERATOR>3<DENOMINATOR>2</SPLIT>
-<INCOME><INVTRAN><FITID>d<DTTRADE>20240402</INVTRAN>{FUND}<INCOMETYPE>DIV<TOTAL>8<WITHHOLDING>2
-<CURRENCY><CURRATE>1.1<CURSYM>EUR</CURRENCY></INCOME>
-<INVBANKTRAN><STMTTRN><TRNTYPE>DEBIT<DTPOSTED>20240502<TRNAMT>-50<FITID>e</STMTTRN></INVBANKTRAN>
-</INVTRANLIST><INVPOS>{FUND}<UNITS>15.75</INVPOS></INVSTMTRS>
-<SECINFO>{FUND}<SECNAME>A &amp; B<TICKER>AB</SECINFO></OFX>"""
-GHOSTFOLIO = json.dumps(
-    {
-        "assetProfiles": [{"symbol": "7e91", "name": "Flat"}],
-        "activities": [
-            {"date": "2024-01-02T00:00:00.000Z", "type": kind, "symbol": symbol, "quantity": units}
-            | {"unitPrice": 1.125, "fee": 0, "currency": "EUR"}
-            for kind, symbol, units in [
-                ("BUY", "7e91", 1),
-                ("DIVIDEND", "AB", 8),
-                ("LIABILITY", "x", 1),
-            ]
-        ],
-    }
-)
 OWN = """Date,Type,Symbol,ISIN,Name,Units,Price,Amount,Fee,Currency,Ratio,External ID,Note
 2024-01-02,transfer_in,AB,,'=A (XY),1.125,,,,GBX,,1,'-1
 2024-01-02,buy,,,Account fee,2.500,0,,0,GBX,,2,cancelled
 2024-01-02,split,AB,,'=A (XY),,,,,GBX,0.3333333333,,
 2024-01-03,dividend,AB,,'=A (XY),,,1.000,0.125,EUR,,,
 2024-01-03,withdrawal,,,,,,12345678.0123456789,1,EUR,,,"""
-
-
-@pytest.mark.parametrize("closed", [False, True])
-def test_ofx(closed):
-    text = re.sub(r"<(\w+)>([^<\n]+)", r"<\1>\2</\1>", OFX) if closed else OFX
-    statement = read(text)
-    assert is_statement(text.encode())
-    assert briefs(statement) == [
-        "buy AB units=10 price=20.5 fee=1 USD",
-        *("dividend AB amount=10 USD", "buy AB units=0.5 price=20 USD"),
-        "split AB ratio=1.5 USD",
-        *("dividend AB amount=10 EUR", "tax AB amount=2 EUR"),
-        "withdrawal amount=50 USD",
-    ]
-    assert [line.external_id for line in statement.lines][:3] == ["a", "b:dividend", "b"]
-    assert statement.stated_positions == {Security("AB", "", "123456789", "A & B"): 15.75}
-
-
-def test_an_ofx_file_that_is_cut_short_is_refused():
-    with pytest.raises(Unreadable, match="cut short"):
-        read(OFX[:200])
-
-
-def test_ghostfolio_json():
-    statement = read(GHOSTFOLIO)
-    assert briefs(statement) == ["buy 7e91 units=1 price=1.125 EUR", "dividend AB amount=9 EUR"]
-    assert statement.lines[0].security.name == "Flat"
-    assert "liability" in statement.skipped[0].reason
 
 
 def workbook(text):
