@@ -7,6 +7,8 @@ from decimal import Decimal
 from itertools import product
 from statistics import median
 
+from portfolios.domain.currencies import MINOR_UNITS, major_unit
+from portfolios.domain.ledger import ZERO
 from portfolios.readers.cells.currencies import currency_in, currency_of
 from portfolios.readers.cells.numerals import is_missing, is_number
 from portfolios.readers.decisions import Decisions
@@ -22,6 +24,7 @@ from portfolios.readers.statements.sources.sums import (
     scale_of,
     slack,
 )
+from portfolios.readers.statements.tables import Row
 
 SCALES = (ONE, PER_100, CONTRACT)
 _FIGURES = (
@@ -37,6 +40,7 @@ _MOST_RIVALS, _MOST_ROWS = 6, 30
 class Columns:
     """The figures of each numeric column, and the column that has each role."""
 
+    rows: list[Row]
     figures: dict[int, list[Money | str | None]]
     roles: dict[str, int]
     # For a column of figures, the column of its currency, or else the currency in its header.
@@ -45,6 +49,17 @@ class Columns:
     def number(self, at: int | None, place: int) -> Decimal | None:
         figure = None if at is None else self.figures[at][place]
         return figure.value if isinstance(figure, Money) else None
+
+    def money(self, at: int | None, place: int) -> Money | None:
+        """In pounds, if it is in pence."""
+        if at is None or not isinstance(figure := self.figures[at][place], Money):
+            return None
+        code = self.currencies.get(at, "")
+        if isinstance(code, int):
+            cell = self.rows[place].cells[code]
+            code = currency_of(cell) or (cell if re.fullmatch("[A-Z]{3}|ZAc", cell) else "")
+        code = (figure.currency or code).upper()
+        return Money(figure.value / 100 if code in MINOR_UNITS else figure.value, major_unit(code))
 
     def agreement(self, test: Callable[..., float], *columns: int) -> float:
         """The share of the rows with all these figures that pass the test."""
@@ -78,7 +93,7 @@ def columns_of(listing: Listing, usual_mark: str | None, decisions: Decisions) -
             numeric[at] = Figures(cells)
     marks = marks_of(numeric, usual_mark, decisions)
     figures = {at: column.read(marks[at]) for at, column in numeric.items()}
-    columns = Columns(figures, {}, _currencies(listing, list(figures)))
+    columns = Columns(listing.rows, figures, {}, _currencies(listing, list(figures)))
 
     def having(*roles: str) -> list[int]:
         found = [at for at in figures if hints[at] in roles]
@@ -185,10 +200,10 @@ def _choose_cost(
     elif totals or each:
         roles |= {"cost": totals[0]} if totals else {"unit_cost": each[0]}
     elif unsure:
-        if not (role := _by_size(columns, unsure[0])):
-            header = listing.headers[unsure[0]]
-            message = f"“{header}” was read as the cost of all the units. No figure shows that."
-            decisions.note("cost_in_total", message)
+        if (role := _by_size(columns, unsure[0])) != "cost":
+            read = "one unit, which it is nearer to" if role else "all the units"
+            message = f"“{listing.headers[unsure[0]]}” was read as the cost of {read}. Check it."
+            decisions.note("cost_per_unit" if role else "cost_in_total", message)
         roles[role or "cost"] = unsure[0]
     if "cost" in roles and (found := columns.best(_multiplies, units, each, [roles["cost"]])):
         roles["unit_cost"] = found[1]
@@ -198,14 +213,10 @@ def _by_size(columns: Columns, at: int) -> str:
     """A cost is near the value, or near the price. Blank if it is as near to one as the other."""
     leanings = []
     for place in range(min(len(columns.figures[at]), _MOST_ROWS)):
-        units, price, value = (
-            columns.number(columns.roles.get(role), place) for role in ("units", "price", "value")
-        )
-        if (
-            units
-            and (cost := columns.number(at, place))
-            and (value := value or units * (price or 0))
-        ):
+        units = columns.number(columns.roles["units"], place)
+        found = (columns.roles.get("price"), columns.roles.get("value"), at)
+        price, value, cost = ((columns.money(one, place) or Money(ZERO)).value for one in found)
+        if units and cost and (value := value or units * price):
             leanings.append(distance(cost, value) / distance(cost * units, value))
     leaning = median(leanings or [ONE])
     return "unit_cost" if leaning > 2 else "cost" if 2 * leaning < 1 else ""

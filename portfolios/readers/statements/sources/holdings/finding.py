@@ -158,7 +158,7 @@ def _lists_holdings(listing: Listing, titles: str) -> bool:
 
 
 def _tells_of_trades(listing: Listing, at: int, valued: bool) -> bool:
-    """A column of trade dates, of types, or of commissions."""
+    """A column of trade dates, of types, of commissions or of proceeds."""
     header, cells = listing.headers[at], listing.sample(at)
     role = hint_of(header).role
     if role == "date":
@@ -169,7 +169,7 @@ def _tells_of_trades(listing: Listing, at: int, valued: bool) -> bool:
         )
     if role == "as_of" or (role == "other_date" and valued):
         return False
-    if role in ("fee", "external_id") and not valued:
+    if (role in ("fee", "external_id") and not valued) or words.SOLD.search(fold(header)):
         return True
     if role not in NAMING and 2 * sum(map(is_day, cells)) > len(cells):
         return True

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from portfolios.domain.currencies import CURRENCIES, MINOR_UNITS, major_unit
 from portfolios.domain.ledger import ZERO
-from portfolios.readers.cells.currencies import currency_of
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing, is_word
 from portfolios.readers.cells.words import fold, unguarded
@@ -56,16 +55,7 @@ class Entry:
         return self._columns.number(self._columns.roles.get(role), self._place)
 
     def money(self, role: str) -> Money | None:
-        """In pounds, if it is in pence."""
-        at = self._columns.roles.get(role)
-        if at is None or not isinstance(figure := self._columns.figures[at][self._place], Money):
-            return None
-        code = self._columns.currencies.get(at, "")
-        if isinstance(code, int):
-            cell = self.row.cells[code]
-            code = currency_of(cell) or (cell if re.fullmatch("[A-Z]{3}|ZAc", cell) else "")
-        code = (figure.currency or code).upper()
-        return Money(figure.value / 100 if code in MINOR_UNITS else figure.value, major_unit(code))
+        return self._columns.money(self._columns.roles.get(role), self._place)
 
     @cached_property
     def is_total(self) -> bool:
@@ -204,10 +194,11 @@ class Entry:
         return scale, Money(units * price.value * scale, price.currency), True
 
     def _is_bond(self, security: Security) -> bool:
-        """A fund of bonds has such words too, but its row adds up as it stands."""
+        """A fund of bonds has such words too, but also a ticker."""
         coded = bool(security.cusip and not security.symbol)
         percent = (at := self._columns.roles.get("price")) is not None and "%" in self.row.cells[at]
-        return coded or percent or any(map(words.BOND.search, self._words))
+        named = not security.symbol.isalpha() and any(map(words.BOND.search, self._words))
+        return coded or percent or named
 
 
 def _alike(one: Money, other: Money) -> bool:

@@ -92,6 +92,7 @@ PUBLISHED = any_of(
     r"""shares outstanding, (fund|index) (holdings|name|ticker) as, inception, net assets,
     notional, market cap\w*, constituents?, index weight"""
 )
+SOLD = any_of(r"proceeds, sold, (sales?|sell) (price|value), net amount, \w*erlose?")
 WEIGHT = any_of(r"weight\w*, gewichtung")
 LISTED = any_of("fund, etf, sedol, cusip, identifier, sector, sektor")
 OPINION = any_of(r"ratings?, analysts?, consensus, recommendation, signal, score, term, period")

@@ -240,7 +240,7 @@ def test_a_title_does_not_set_the_positions_apart_from_the_trades():
     ("headers", "cells", "cost"),
     [
         ("Price,Cost basis", "50,400", 400),
-        ("Price,Cost basis", "50,40", 400),
+        ("Price (pence),Cost (£)", "150,14", 14),
         # Only the gain shows that units which cost 400 each have lost most of their value.
         ("Value,Cost basis,Gain/loss", "500,400,-3500", 4000),
         ("Value,Paid,Gain/loss", "500,400,100", 400),
@@ -254,6 +254,8 @@ def test_a_cost_is_for_one_unit_or_for_all(headers, cells, cost):
 
 
 def test_a_cost_that_nothing_bears_out_gets_a_note():
+    each = read("Symbol,Shares,Price,Cost basis\nZORB,10,50,40")
+    assert (each.holdings[0].cost, codes(each)) == (400, {"cost_per_unit"})
     assert codes(read("Symbol,Shares,Cost basis\nZORB,10,400")) == {"cost_in_total"}
 
 
@@ -266,6 +268,7 @@ GOOD = "Symbol,Shares,Price,Value,Cost,Gain/loss\nAA,10,5,50,40,10\nBB,2,5,10,8,
         ("DD,10,5,70,60,10", "units × price", 1),
         ("DD,10,5,5000,4000,1000", "units × price", 1),
         ("DD,1000,5,50,40,10", "units × price", 1),
+        ("BOND,1000,5,50,40,10", "units × price", 1),
         ("DD,10,5,50,40,30", "not its gain", 1),
         ("DD,10,5,-50,40,10", "negative", 1),
         ("Total,,,95,,", "worth 80.00, and not 95.00", 1),
@@ -319,6 +322,7 @@ def test_a_day_that_could_be_either_is_asked():
         "Symbol,Quantity,Price,Commission\nZORB,10,5,1",
         "Symbol,Quantity,Price\nZORB,10,5\nZORB,-4,6",
         "Symbol,Pay date,Quantity,Gross amount\nZORB,2024-01-02,10,5",
+        "Symbol,Quantity,Cost basis,Proceeds,Gain/loss\nZORB,3,50,70,20",
         "Description,Amount\nRent,500\nFood,80",
     ],
 )
