@@ -6,6 +6,7 @@ row. Here the rows are held against each other: lots against their summary, all 
 
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 import numpy as np
 
@@ -25,7 +26,11 @@ from portfolios.readers.statements.sources.holdings.finding import (
     rows_of,
     title_of,
 )
-from portfolios.readers.statements.sources.holdings.groups import check_totals, without_lots
+from portfolios.readers.statements.sources.holdings.groups import (
+    ask_about_repeats,
+    check_totals,
+    without_lots,
+)
 from portfolios.readers.statements.sources.holdings.rows import Entry
 from portfolios.readers.statements.sources.source import Sheet, Source, Unfit
 from portfolios.readers.statements.tables import Row
@@ -44,6 +49,7 @@ def read_holdings(grids: list[Grid], decisions: Decisions) -> Source:
     if not any(found):
         return Source(grids)
     sheet, left = Sheet(), []
+    seen: set[tuple[str, str, Decimal]] = set()
     for grid, listings in zip(grids, found, strict=True):
         taken = {row.line for one, _ in listings for row in one.rows}
         taken.update(line for one, _ in listings for line in one.header_lines)
@@ -51,7 +57,9 @@ def read_holdings(grids: list[Grid], decisions: Decisions) -> Source:
         if listings:
             day = _stated_day(grid, decisions)
             for listing, columns in listings:
+                earlier = len(sheet.holdings)
                 _read(listing, columns, day, sheet, decisions)
+                ask_about_repeats(sheet, earlier, seen)
         if _may_hold_transactions(others):
             kept = ~np.isin(grid.lines[:, 0], list(taken))
             widths = None if grid.widths is None else grid.widths[kept]

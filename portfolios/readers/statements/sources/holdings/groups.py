@@ -1,14 +1,16 @@
-"""Rows of holdings that repeat others: the lots under a summary, and totals."""
+"""Rows of holdings that repeat others: the lots under a summary, totals, and a second table."""
 
 from collections import defaultdict
 from decimal import Decimal
 from itertools import groupby
 
+from portfolios.domain.display import plain
 from portfolios.domain.ledger import ZERO
 from portfolios.readers.statements.sources.holdings import words
 from portfolios.readers.statements.sources.holdings.rows import Entry
 from portfolios.readers.statements.sources.source import Contradicted, Sheet
 from portfolios.readers.statements.sources.sums import CENTS
+from portfolios.readers.statements.tables import Row
 
 _LOT = "It is one lot of a position that has its own row."
 
@@ -52,6 +54,23 @@ def _continues(first: Entry, entry: Entry) -> bool:
 
 def _sum(entries: list[Entry], role: str) -> Decimal:
     return sum((entry.number(role) or ZERO for entry in entries), ZERO)
+
+
+def ask_about_repeats(sheet: Sheet, start: int, seen: set[tuple[str, str, Decimal]]) -> None:
+    """The holdings from `start` on are one table's. It may list those of another again, by lot."""
+    own = sheet.holdings[start:]
+    del sheet.holdings[start:]
+    keys = [(one.account, one.security.label if one.security else "Cash") for one in own]
+    units: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for key, holding in zip(keys, own, strict=True):
+        units[key] += holding.units
+    for key, holding in zip(keys, own, strict=True):
+        if (*key, units[key]) in seen:
+            row = Row(holding.line, [*key, plain(holding.units)])
+            sheet.ask(row, "Another table has the same position, so this may repeat it.")
+        else:
+            sheet.holdings.append(holding)
+    seen.update((*key, total) for key, total in units.items())
 
 
 def check_totals(entries: list[Entry], sheet: Sheet) -> None:

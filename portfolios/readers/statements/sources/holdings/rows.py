@@ -62,11 +62,14 @@ class Entry:
         """A fund may be called "Total Market", but then it has units, and more than that word."""
         said = [fold(cell) for cell in self._words[:4]]
         if not self.units:
+            said = said[:1] if len(self.labels) > 1 else said
             return any(map(words.TOTAL.search, said)) or not (self.labels or self.is_cash)
         return not self.price and any(map(words.TOTAL.fullmatch, said))
 
     @cached_property
     def is_cash(self) -> bool:
+        if self.price not in (None, 0, 1):
+            return False
         if not self.units:
             marked = any(label.endswith("**") or label in CURRENCIES for label in self.labels)
             return marked or any(

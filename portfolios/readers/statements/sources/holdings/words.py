@@ -73,7 +73,8 @@ POSITIONS = any_of(
 )
 TOTAL = any_of(r"(sub|grand )?totals?, \w*summ[ea], \w*gesamt\w*, tota(al|le|lt), razem, yhteensa")
 CASH = any_of(
-    r"""f?cash, money market, core, sweep, pending activity, settlement fund, liquid\w+, especes,
+    r"""f?cash, money market, ^core( account)?$, sweep, pending activity, settlement fund,
+    liquid[ie][tz]\w*, especes,
     (bar|konto)?guthaben, \w*konto, efectivo, contant[ei]n?, kontant\w*, likvid\w*"""
 )
 ONLY_CASH = re.compile(r"(?i)\W*([a-z]{3} )?f?cash( balance| [a-z]{3})?\W*|cash & cash .*")

@@ -299,6 +299,21 @@ def test_a_summary_and_its_lots_are_not_both_held(rows, units):
     assert ([one.units for one in statement.holdings], statement.unread) == (units, [])
 
 
+def test_a_second_table_of_the_same_positions_is_asked_about():
+    statement = read("Symbol,Shares,Value\nAA,10,50\n\nSymbol,Shares,Price\nAA,10,5\nBB,1,5")
+    assert held(statement) == ["AA 10 value=50", "BB 1 value=5"]
+    assert "may repeat" in reasons(statement)[0]
+
+
+@pytest.mark.parametrize("name", ["Zorb Core Equity", "Zorb Total Market"])
+def test_a_fund_without_units_is_neither_cash_nor_a_total(name):
+    statement = read(f"Symbol,Name,Shares,Value\nZORB,{name},,500\nAA,A,1,5")
+    assert (held(statement), reasons(statement)) == (
+        ["AA 1 value=5"],
+        ["It has a value but no units."],
+    )
+
+
 def test_a_day_that_could_be_either_is_asked():
     text = "Holdings as of 03/04/2024\nTicker,Shares,Value\nZORB,10,50"
     assert [question.topic for question in read(text).questions] == ["date_order"]
