@@ -13,7 +13,7 @@ from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Holding, Series, StatementMapping, Transaction, Upload, User
 from portfolios.readers import statements
 from portfolios.readers.reading import Answers
-from portfolios.readers.statements.statement import Mappings, Statement
+from portfolios.readers.statements.statement import REPEATABLE_ROLES, Mappings, Statement
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.quotas import check_series_room
 from portfolios.services.statements.plan import (
@@ -66,7 +66,7 @@ def read_statement_for(
 
 def with_roles(columns: Mapping[str, str], newer: Mapping[str, str]) -> dict[str, str]:
     """Giving a role to one column takes it from the one that had it, unless several may."""
-    taken = set(newer.values()) - {"", "fee", "tax", "currency", "note"}
+    taken = set(newer.values()) - {"", *REPEATABLE_ROLES}
     return {**{header: role for header, role in columns.items() if role not in taken}, **newer}
 
 
