@@ -100,6 +100,11 @@ _TOPICS = {
         "Whether a statement's amounts are after fees and taxes (net) or before them (gross)",
         {"net": "After: it is the cash that moved", "gross": "Before fees and taxes"},
     ),
+    "cost": Topic(
+        "Cost",
+        "What the cost in a list of holdings is of: each unit, or all the units",
+        {"each": "One unit", "all": "All the units"},
+    ),
     "currency_of": Topic(
         "Currency column",
         "Which figure of a converted trade a statement's one currency is of: price or total",

@@ -34,6 +34,7 @@ from portfolios.readers.statements.statement import (
     Statement,
 )
 from portfolios.readers.statements.tables import Table, tables_of
+from portfolios.readers.statements.vocabulary import Skip
 
 __all__ = ["Mappings", "Statement", "as_json", "is_statement", "read_statement"]
 
@@ -66,6 +67,12 @@ def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement
     source = read_source(content, decisions)
     tables, skipped = tables_of(source.grids, mappings.columns)
     skipped += source.skipped
+    unread = [row for row in source.unread if row.line not in mappings.skipped_lines]
+    skipped += [
+        SkippedRow(r.line, Skip.BY_USER.value, r.text)
+        for r in source.unread
+        if r.line in mappings.skipped_lines
+    ]
     if not (tables or source.holdings or source.unread):
         raise Unreadable("The file holds no table.")
     log = Log(decisions)
@@ -94,7 +101,7 @@ def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement
         examples=examples,
         types={word: kind for reader in readers for word, kind in reader.types.items()},
         lines=lines,
-        unread=sorted(log.unread + source.unread, key=lambda row: row.line),
+        unread=sorted(log.unread + unread, key=lambda row: row.line),
         skipped=sorted(skipped, key=lambda row: row.line),
         stated_positions=_positions(source.holdings),
         holdings=source.holdings,

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from portfolios.domain.periods import Frequency
-from portfolios.readers.cells.date_spellings import Stamp, stamp_of
+from portfolios.readers.cells.date_spellings import YEARS, Stamp, stamp_of
 from portfolios.readers.cells.dates import read_dates
 from portfolios.readers.decisions import Decisions
 
@@ -78,20 +78,21 @@ def _is_day(text: str) -> bool:
     stamp = stamp_of(text)
     if stamp is None or stamp.precision is not Frequency.DAILY:
         return False
-    return any(_day(stamp, order) for order in ("dmy", "mdy", "ymd"))
+    return any(day_in(stamp, order) for order in ("dmy", "mdy", "ymd"))
 
 
-def _day(stamp: Stamp, order: str) -> date | None:
+def day_in(stamp: Stamp, order: str) -> date | None:
     parts = dict(zip(order if stamp.open_order else "ymd", stamp[:3], strict=True))
+    year = parts["y"] + 2000 * (parts["y"] < 100)
     try:
-        return date(parts["y"] + 2000 * (parts["y"] < 100), parts["m"], parts["d"])
+        return date(year, parts["m"], parts["d"]) if year in YEARS else None
     except ValueError:
         return None
 
 
 def _day_of(text: str, order: str) -> date | None:
     stamp = stamp_of(text)
-    return stamp and _day(stamp, order)
+    return stamp and day_in(stamp, order)
 
 
 def _spelled(day: date | None) -> str:

@@ -4,8 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 
 from portfolios.domain.ledger import ZERO, Type
-from portfolios.readers.statements.checks.sums import CENTS
-from portfolios.readers.statements.figures import Money, in_pounds, same_currency
+from portfolios.readers.statements.figures import CENTS, Money, in_pounds, same_currency
 from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.pricing import price_for
 from portfolios.readers.statements.records import Record

@@ -6,9 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from portfolios.domain.ledger import ZERO, Type, rounded
-from portfolios.readers.statements.checks.sums import CENTS
 from portfolios.readers.statements.exchange_values import Values, about_equal
-from portfolios.readers.statements.figures import Money, in_pounds, same_currency, summed
+from portfolios.readers.statements.figures import CENTS, Money, in_pounds, same_currency, summed
 from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.late_cash import cash_for, lacks_proceeds
 from portfolios.readers.statements.legs import Pair, Test, by_day, take_neighbours, take_pairs

@@ -13,6 +13,9 @@ from portfolios.readers.cells.grid import Typed
 from portfolios.readers.cells.numerals import PLAIN_CHARACTERS, Numerals
 from portfolios.readers.decisions import Decisions
 
+ONE, PER_100, CONTRACT = Decimal(1), Decimal("0.01"), Decimal(100)
+# Totals are rounded to cents, and so are their parts.
+CENTS = Decimal("0.02")
 MARKS = ("point", "comma")
 _DIGITS = re.compile(r"((?:(?<![A-Za-z])[.,])?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d{1,2})?)", re.ASCII)
 _TO_DECIMAL = {"point": str.maketrans("", "", ",' "), "comma": str.maketrans(",", ".", ".' ")}

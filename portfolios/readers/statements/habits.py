@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from portfolios.domain.ledger import CHARGES, INCOME, Type
-from portfolios.readers.statements.checks.sums import CENTS, Sum, likeliest, sums_of
+from portfolios.readers.statements.checks.sums import Sum, likeliest, sums_of
 from portfolios.readers.statements.columns.roles import Columns
-from portfolios.readers.statements.figures import summed
-from portfolios.readers.statements.headers import is_net
+from portfolios.readers.statements.figures import CENTS, summed
 from portfolios.readers.statements.records import Record
 
 OUTFLOWS = {*CHARGES, Type.WITHDRAWAL}
@@ -39,12 +38,10 @@ def habits_of(records: list[Record], columns: Columns) -> Habits:
     trades = [r for r in records if r.meaning in (Type.BUY, Type.SELL)]
     charged = [r for r in trades if r.fees or r.taxes]
     votes = sum(map(_vote, charged[:500])) or _votes_of_balances(records)
-    said_net = any(is_net(columns.headers[at]) for at in columns.all("amount"))
-    said_net |= columns.holds_taxes or bool(columns.all("debit", "credit"))
     counted = [(r.units, r.cash) for r in records if r.units and r.total]
     return Habits(
         signed=signed,
-        net=votes > 0 if votes else said_net or None,
+        net=votes > 0 if votes else columns.is_net() or columns.holds_taxes or None,
         sales_are_negative=all(r.units < 0 for r in records if r.meaning is Type.SELL and r.units),
         side_in_amount=all(u > 0 for u, _ in counted) and any(cash < 0 for _, cash in counted),
         at_cost=any("cost" in columns.headers[at].lower() for at in columns.all("price", "amount")),

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 from portfolios.domain.display import plain
 from portfolios.domain.ledger import CHARGES, INCOME, TRANSFERS, ZERO, Type, fields_of, rounded
-from portfolios.readers.statements.checks.sums import ONE
-from portfolios.readers.statements.figures import in_pounds
+from portfolios.readers.statements.figures import ONE, in_pounds
 from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.movements import closing_lines, movement_lines, transfer_line
 from portfolios.readers.statements.payments import payment_lines

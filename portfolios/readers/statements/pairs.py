@@ -141,14 +141,16 @@ def _cost(line: Line) -> Decimal:
 
 
 def drop_repeats(booked: Booked, log: Log) -> None:
-    """A trade in both the cash table and the investment table counts once, on the earlier day."""
+    """What is in both the cash table and another counts once, a trade on the earlier day."""
     if len({record.table for record in booked}) < 2:
         return
     waiting: dict[Hashable, list[Record]] = defaultdict(list)
     for record, (line, *_) in list(booked.items()):
-        if line.type not in (Type.BUY, Type.SELL) or not record.total:
+        is_trade = line.type in (Type.BUY, Type.SELL)
+        # The sections of one report do not overlap.
+        if not (record.cash and (is_trade or (line.amount and record.row.cells[1] != "Data"))):
             continue
-        alike = waiting[line.type, line.units, abs(record.total.value)]
+        alike = waiting[line.type, line.units if is_trade else line.date, abs(record.cash)]
         alike[:] = [other for other in alike if (record.date - other.date).days <= _NEAR]
         twin = next((o for o in alike if o.table != record.table and not _differ(o, record)), None)
         if twin is None:
@@ -158,7 +160,7 @@ def drop_repeats(booked: Booked, log: Log) -> None:
         kept, dropped = sorted((twin, record), key=lambda each: (not _code(each), not each.price))
         booked[kept] = [replace(each, date=twin.date) for each in booked[kept]]
         del booked[dropped]
-        log.skip(dropped.row, f"It is the trade on line {kept.row.line}, listed again.")
+        log.skip(dropped.row, f"It is the transaction on line {kept.row.line}, listed again.")
 
 
 def _code(record: Record) -> str:
@@ -166,7 +168,8 @@ def _code(record: Record) -> str:
 
 
 def _differ(one: Record, other: Record) -> bool:
-    return bool(_code(one) and _code(other) and _code(one) != _code(other))
+    marks = ((_code(r), r.account, r.currency) for r in (one, other))
+    return any(a and b and a != b for a, b in zip(*marks, strict=True))
 
 
 def detach_labels(booked: Booked) -> None:

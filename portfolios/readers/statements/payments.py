@@ -4,8 +4,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from portfolios.domain.ledger import CHARGES, INCOME, PAYMENTS, ZERO, Type
-from portfolios.readers.statements.checks.sums import CENTS, SPREAD, rates_of
-from portfolios.readers.statements.figures import Money, in_pounds, same_currency, summed
+from portfolios.readers.statements.checks.sums import SPREAD, rates_of
+from portfolios.readers.statements.figures import CENTS, Money, in_pounds, same_currency, summed
 from portfolios.readers.statements.habits import OUTFLOWS, Habits
 from portfolios.readers.statements.pricing import BEFORE_OR_AFTER, NO_CHARGE
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
@@ -139,10 +139,11 @@ def _reading(record: Record, paid: Money, way: int, habits: Habits, log: Log) ->
     if too_large and paid.value > 1 and log.contradict(record, reason) != "fee":
         record.fees, record.taxes = [], []
         return _Reading(False)
-    if habits.net is None and not habits.signed:
-        return _Reading(log.doubt("amounts", record.row, BEFORE_OR_AFTER) == "net")
-    # Signed amounts are movements of cash, unless the trades have shown otherwise.
-    return _Reading(habits.net is not False)
+    if habits.net is None:
+        answer = log.doubt("amounts", record.row, BEFORE_OR_AFTER)
+        # Signed amounts are mostly movements of cash.
+        return _Reading(answer == "net" if answer else habits.signed)
+    return _Reading(habits.net)
 
 
 def _by_gross(record: Record, paid: Money, way: int, habits: Habits, log: Log) -> _Reading | None:

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from portfolios.domain.display import plain
 from portfolios.domain.ledger import ZERO, Type, rounded
 from portfolios.readers.statements.checks.sums import (
-    CENTS,
-    ONE,
     SCALES,
     Sum,
     in_either,
@@ -16,7 +14,14 @@ from portfolios.readers.statements.checks.sums import (
     likeliest,
     sums_of,
 )
-from portfolios.readers.statements.figures import Money, in_pounds, same_currency, summed
+from portfolios.readers.statements.figures import (
+    CENTS,
+    ONE,
+    Money,
+    in_pounds,
+    same_currency,
+    summed,
+)
 from portfolios.readers.statements.habits import Habits
 from portfolios.readers.statements.records import Log, Record, Unclear
 from portfolios.readers.statements.securities import is_option
@@ -114,7 +119,7 @@ def _from_total(record: Record, side: int, habits: Habits, log: Log) -> _Priced:
                 priced = _with_gap(priced, gap, answer)
     else:
         net = habits.net
-        if net is None and within and not habits.signed:
+        if net is None and within:
             net = log.doubt("amounts", record.row, BEFORE_OR_AFTER) != "gross"
         worth = total if net is False else total - within
     if worth < 0:

@@ -17,6 +17,10 @@ from portfolios.readers.statements.headers import CURRENCY_WORD, meaning_of
 MAX_HEADERS = 300
 MAX_ROWS = 200_000
 _FIGURES = {"units", "amount", "gross", "ratio", "debit", "credit"}
+# Sections that list again what others do, or what is owed and not yet paid.
+_REPEATING = re.compile(
+    r"(?i)(details|accruals|summary|statement of funds|^transaction fees)$|yield enh"
+)
 _BASE_CURRENCY = re.compile(
     rf"(?i:(?:^|, )(?:(?:base|account|reporting) ?)?{CURRENCY_WORD})[:,]+ ?([A-Z]{{3}})$"
 )
@@ -72,6 +76,8 @@ def _cut(grid: Grid, mapped: Mapping[str, str], outside: list[SkippedRow]) -> li
         # A report in sections starts each row with the section's name, then "Header" or "Data".
         starts_section = row.cells[1:2] == ["Header"]
         roles = _roles(row.cells, mapped)
+        if starts_section and _REPEATING.search(row.cells[0]):
+            roles = set()
         if "date" in roles and roles & _FIGURES and len(roles) >= 3:
             key = tuple(row.cells)
             table = tables.setdefault(key, _table(row.cells, grid))

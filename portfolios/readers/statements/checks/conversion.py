@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from portfolios.domain.ledger import Type
 from portfolios.readers.cells.words import fold
-from portfolios.readers.statements.checks.sums import ONE, is_foreign, sums_of
-from portfolios.readers.statements.figures import Money, in_pounds
+from portfolios.readers.statements.checks.sums import is_foreign, sums_of
+from portfolios.readers.statements.figures import ONE, Money, in_pounds
 from portfolios.readers.statements.records import Log, Record
 
 # Where a share trades, by its ISIN's country or its market. Funds' domiciles say nothing of it.

@@ -38,8 +38,7 @@ def prove(
             reader, {r.row.line: r for r in booked if r.table == number}, booked, log
         )
         balanced += [] if follows is None else [follows]
-        # A balance that follows from the rows leaves no room for other cash.
-        doubts += reader.columns.doubts + ([] if follows else reader.columns.unexplained)
+        doubts += reader.columns.doubts
     if balanced and all(balanced):
         log.doubts.pop("amounts", None)
         if not log.decisions.answer("fills"):
@@ -52,14 +51,14 @@ def prove(
         elif not asks_columns and not (topic == "balance" and (doubts or log.unread)):
             # Otherwise it may have the same cause as a question that is asked already.
             doubts.append(_doubt(topic, rows))
-    lines = {(record.table, record.row.line) for record in booked}
+    lines = {record.row.line for record in booked}
+    wrong = {record.row.line for record in log.contradicted} & lines
     unused = [r.table.headers[at] for r in readers for at in r.columns.unused]
     own = held if not booked else Proof()
     proof = Proof(
         rows=len(lines) + own.rows,
-        confirmed=sum(r.row.line in log.confirmed and r not in log.contradicted for r in booked)
-        + own.confirmed,
-        contradicted=len(log.contradicted & booked.keys()) + own.contradicted,
+        confirmed=len(lines & log.confirmed - wrong) + own.confirmed,
+        contradicted=len(wrong) + own.contradicted,
         balanced=all(balanced) if balanced else None,
         unused=tuple(dict.fromkeys([*unused, *held.unused])),
         cash=_net_cash(booked),

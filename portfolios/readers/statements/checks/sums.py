@@ -5,19 +5,24 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from portfolios.domain.ledger import ZERO
-from portfolios.readers.statements.figures import Money, in_pounds, same_currency
+from portfolios.readers.statements.figures import (
+    CENTS,
+    CONTRACT,
+    ONE,
+    PER_100,
+    Money,
+    in_pounds,
+    same_currency,
+)
 from portfolios.readers.statements.records import Record
 
-ONE = Decimal(1)
-# Totals are rounded to cents, and so are their parts.
-CENTS = Decimal("0.02")
 # A stated rate may be the market's, a little off the one that was dealt at.
 SPREAD = Decimal("0.003")
 _DEAREST_TRADE = Decimal(30)
 SCALES = {
     ONE: "",
-    Decimal("0.01"): "the total shows that the price is in pence or per 100 of face value.",
-    Decimal(100): "the total shows that a unit is a contract for 100, and it is priced as one.",
+    PER_100: "the total shows that the price is in pence or per 100 of face value.",
+    CONTRACT: "the total shows that a unit is a contract for 100, and it is priced as one.",
     Decimal(10): "the total shows that a unit is a contract for 10, and it is priced as one.",
 }
 

@@ -12,7 +12,7 @@ from portfolios.readers.statements.columns.contents import recognize_words
 from portfolios.readers.statements.columns.currencies import attach_currencies
 from portfolios.readers.statements.columns.hints import hinted
 from portfolios.readers.statements.columns.roles import Columns
-from portfolios.readers.statements.columns.sheet import Sheet
+from portfolios.readers.statements.columns.sample import Sample
 from portfolios.readers.statements.columns.unused import review_unused
 from portfolios.readers.statements.headers import OWN_EXPORTS
 from portfolios.readers.statements.statement import COLUMN_ROLES, REPEATABLE_ROLES
@@ -24,8 +24,8 @@ def columns_of(table: Table, mapped: Mapping[str, str]) -> Columns:
     _obey(columns, mapped)
     if tuple(table.headers) not in OWN_EXPORTS:
         recognize_words(columns)
-        sheet = Sheet(columns)
-        review_unused(columns, sheet, fit_figures(columns, sheet))
+        sample = Sample(columns)
+        review_unused(columns, sample, fit_figures(columns, sample))
     attach_currencies(columns)
     return columns
 

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 
 from portfolios.domain.periods import Floats
-from portfolios.readers.statements.checks.sums import CENTS
 from portfolios.readers.statements.columns.equations import Fit, Terms, best_fit, near
 from portfolios.readers.statements.columns.roles import CASH, Columns
-from portfolios.readers.statements.columns.sheet import Sheet
+from portfolios.readers.statements.columns.sample import Sample
+from portfolios.readers.statements.figures import CENTS
 from portfolios.readers.statements.headers import is_idle, is_net, meaning_of
 
 # Every choice of four is tried, and then every set of charges.
@@ -18,60 +18,55 @@ _MOST_TRIED = 150
 _MOSTLY = 0.8
 
 
-def fit_figures(columns: Columns, sheet: Sheet) -> Fit | None:
+def fit_figures(columns: Columns, sample: Sample) -> Fit | None:
     """Correct and complete the roles. Returns how the trades add up, if any do."""
-    _drop_misnamed(columns, sheet)
-    fit = _Search(columns, sheet).best() if sheet.trades.any() else None
+    _drop_misnamed(columns, sample)
+    fit = _Search(columns, sample).best() if sample.trades.any() else None
     if fit:
-        _adopt(columns, sheet, fit)
-    _fit_income(columns, sheet)
-    _fit_balance(columns, sheet)
+        _adopt(columns, sample, fit)
+    _fit_income(columns, sample)
+    _fit_balance(columns, sample)
     return fit
 
 
-def _free(columns: Columns, sheet: Sheet) -> list[int]:
-    return sheet.filled(columns.free())
-
-
-def _drop_misnamed(columns: Columns, sheet: Sheet) -> None:
+def _drop_misnamed(columns: Columns, sample: Sample) -> None:
     units, price, total = map(columns.one, ("units", "price", "amount"))
     if total is None:
         return
     for at in set(columns.all("fee", "tax")) - columns.told:
         # "Amount after fees" is the amount again.
-        rows = (sheet.size(at) > 1) & ~sheet.charges
-        if rows.any() and (sheet.size(at) == sheet.size(total))[rows].mean() >= _MOSTLY:
+        rows = (sample.size(at) > 1) & ~sample.charges
+        if rows.any() and (sample.size(at) == sample.size(total))[rows].mean() >= _MOSTLY:
             columns.roles[at] = ""
     # "Change" heads one broker's cash, and another's move in the price since yesterday.
     doubtful = is_idle(columns.headers[total]) and total not in columns.told
-    if doubtful and units is not None and price is not None:
-        worth = (sheet.size(units) * sheet.size(price))[sheet.trades]
-        if not np.isclose(sheet.size(total)[sheet.trades], worth, rtol=0.25).any():
+    if doubtful and units is not None:
+        worth = (sample.size(units) * sample.size(price))[sample.trades]
+        if not np.isclose(sample.size(total)[sample.trades], worth, rtol=0.25).any():
             columns.roles[total] = ""
 
 
 class _Search:
     """Starts from the headers, and departs from them only as far as it must."""
 
-    def __init__(self, columns: Columns, sheet: Sheet) -> None:
-        self._columns, self._sheet = columns, sheet
-        self._free = sheet.filled(columns.free(), sheet.trades)[:_MOST_FREE]
+    def __init__(self, columns: Columns, sample: Sample) -> None:
+        self._columns, self._sample = columns, sample
+        self._free = sample.filled(columns.free(), sample.trades)[:_MOST_FREE]
         self._charges = columns.all("fee", "tax", "accrued_interest")
         self._hinted = {at for at, role in enumerate(columns.roles) if role}
 
     def best(self) -> Fit | None:
-        units, price, total, rates = (
-            self._sheet.filled(self._columns.all(role), self._sheet.trades)
-            for role in ("units", "price", "amount", "exchange_rate")
+        total = self._sample.filled(self._sample.total, self._sample.trades)
+        units, price, rates = (
+            self._sample.filled(self._columns.all(role), self._sample.trades)
+            for role in ("units", "price", "exchange_rate")
         )
         free, told = self._free, self._columns.told
         # Another total is only tried if a header names it too, or it would hide what is wrong.
         rivals = [at for at in free if meaning_of(self._columns.headers[at]).role == "amount"]
-        if not total and self._columns.all("debit", "credit"):
-            return None
         totals = total or [*free, *self._columns.all("gross")]
         # A "Volume" is a quote's, unless nothing else has the units.
-        spare = self._sheet.filled(self._columns.free(idle=True), self._sheet.trades)[:_MOST_FREE]
+        spare = self._sample.filled(self._columns.free(idle=True), self._sample.trades)[:_MOST_FREE]
         any_units, any_price = ([*own, *([] if told & {*own} else free)] for own in (units, price))
         best = None
         for choices in (
@@ -80,7 +75,7 @@ class _Search:
             (any_units, any_price, totals, [*rates, None, *free]),
             (units, price, [] if told & {*total} else rivals, [*rates, None]),
         ):
-            if best and best.score[1] == self._sheet.trades.sum():
+            if best and best.score[1] == self._sample.trades.sum():
                 break
             if choices[2] is not totals and best and best.score[0]:
                 break
@@ -92,76 +87,76 @@ class _Search:
     def _completed(self, fit: Fit) -> Fit:
         """A total that holds further charges is the one that was paid."""
         units, price, total, rate = fit.terms
-        if total in self._columns.told:
+        if total in self._columns.told or self._columns.roles[total] in ("debit", "credit"):
             return fit
         fuller = self._best_of([units], [price], self._free, [rate, *self._free])
         if fuller and {*fuller.charges} > {*fit.charges} and fuller.holds[fit.holds].all():
-            paid = self._sheet.size(fuller.terms.total) > 0
-            if paid[self._sheet.size(total) > 0].all():
+            paid = self._sample.size(fuller.terms.total) > 0
+            if paid[self._sample.size(total) > 0].all():
                 return fuller
         return fit
 
     def _best_of(
         self, units: list[int], prices: list[int], totals: list[int], rates: list
     ) -> Fit | None:
-        sheet, hinted = self._sheet, self._hinted
+        sample, hinted = self._sample, self._hinted
         every = (
             Terms(*four) for four in product(units, prices, totals, rates) if len({*four}) == 4
         )
-        counts = {terms: int(near(sheet, terms).sum()) for terms in every}
+        counts = {terms: int(near(sample, terms).sum()) for terms in every}
         likely = sorted(filter(counts.get, counts), key=lambda terms: -counts[terms])[:_MOST_TRIED]
-        fits = (best_fit(sheet, terms, self._charges + self._free, hinted) for terms in likely)
+        fits = (best_fit(sample, terms, self._charges + self._free, hinted) for terms in likely)
         return max(filter(self._is_borne_out, fits), key=self._merit, default=None)
 
     def _is_borne_out(self, fit: Fit) -> bool:
         """A single row may add up by chance."""
-        trades, rate = self._sheet.trades, fit.terms.rate
+        trades, rate = self._sample.trades, fit.terms.rate
         # Divided by the total, units × price gives the rate too.
         if (
             rate not in self._hinted
-            and (self._sheet.size(rate) > self._sheet.size(fit.terms.total))[trades].mean() > 0.5
+            and (self._sample.size(rate) > self._sample.size(fit.terms.total))[trades].mean() > 0.5
         ):
             return False
         return all(
             fit.holds[rows].sum() >= max(1, _MOSTLY * rows.sum())
             for at in {*fit.terms, *fit.charges} - self._hinted - {None}
-            for rows in [trades & (self._sheet.size(at) > 0)]
+            for rows in [trades & (self._sample.size(at) > 0)]
         )
 
     def _merit(self, fit: Fit) -> tuple:
         """Then the fullest total, the most headers, and units that look like units."""
-        sheet, units = self._sheet, self._sheet.signed[fit.terms.units][self._sheet.trades]
+        sample, units = self._sample, self._sample.signed[fit.terms.units][self._sample.trades]
         named = sum(meaning_of(self._columns.headers[at]).role != "" for at in fit.terms[:2])
         plain = fit.terms.rate is None or fit.terms.rate in self._hinted
-        charged = round(float(sheet.size(*fit.charges)[fit.holds].sum()), 2)
-        filled = np.count_nonzero(sheet.size(fit.terms.total))
+        charged = round(float(sample.size(*fit.charges)[fit.holds].sum()), 2)
+        filled = np.count_nonzero(sample.size(fit.terms.total))
         looks = (units < 0).any(), (units % 1 == 0).mean()
         return fit.score[0], charged, fit.score[1], plain, filled, named, looks
 
 
-def _adopt(columns: Columns, sheet: Sheet, fit: Fit) -> None:
+def _adopt(columns: Columns, sample: Sample, fit: Fit) -> None:
     units, price, total, rate = fit.terms
     guessed = [at for at in (units, price, rate) if at is not None and not columns.roles[at]]
-    if (sheet.signed[units] < 0).any() and units in guessed:
+    if (sample.signed[units] < 0).any() and units in guessed:
         guessed.remove(units)
     if guessed[1:]:
         why = "The rows add up, but they would also if it changed places with another."
         columns.doubts.append(
             columns.question(guessed[0], why, ["units", "price", "exchange_rate"])
         )
-    is_cash = columns.roles[total] == "amount" or is_net(columns.headers[total])
+    is_cash = columns.roles[total] in CASH or is_net(columns.headers[total])
     for at in fit.charges:
-        if not (columns.roles[at] or is_cash or sheet.size(at)[sheet.sides >= 0].any()):
+        if not (columns.roles[at] or is_cash or sample.size(at)[sample.sides >= 0].any()):
             why = "It could be a charge on sales, or their gain."
             columns.doubts.append(columns.question(at, why, ["fee", "tax"]))
         columns.roles[at] = columns.roles[at] or "fee"
     for role, at in (("units", units), ("price", price), ("amount", total)):
-        if columns.roles[at] != "gross" or fit.charges:
+        if columns.roles[at] not in CASH and (columns.roles[at] != "gross" or fit.charges):
             columns.roles = ["" if own == role else own for own in columns.roles]
             columns.roles[at] = role
-    worth = sheet.size(units) * sheet.size(price)
+    worth = sample.size(units) * sample.size(price)
     for at in columns.free():
-        is_worth = np.isclose(sheet.size(at), worth, atol=float(CENTS))[sheet.trades].all()
+        is_worth = np.isclose(sample.size(at), worth, atol=float(CENTS))[sample.trades].all()
         if (
             is_worth
             and meaning_of(columns.headers[at]).role == "amount"
@@ -172,55 +167,60 @@ def _adopt(columns: Columns, sheet: Sheet, fit: Fit) -> None:
         columns.roles[rate] = "exchange_rate"
     for at in {*columns.all("fee", "tax")} - {*fit.charges} - columns.told:
         # The total holds the other charges and not this, so it is a part or a sum of them.
-        rows = sheet.trades & (sheet.size(at) > 0)
-        if rows.any() and (fit.holds & (sheet.size(*fit.charges) > 0))[rows].all():
+        rows = sample.trades & (sample.size(at) > 0)
+        if rows.any() and (fit.holds & (sample.size(*fit.charges) > 0))[rows].all():
             columns.roles[at] = ""
 
 
-def _fit_income(columns: Columns, sheet: Sheet) -> None:
+def _fit_income(columns: Columns, sample: Sample) -> None:
     """Gross − tax = net, where the gross is a column or is units × the rate for one."""
-    free = sheet.filled(columns.free(), sheet.income)[:_MOST_FREE]
-    total, listed = columns.all("amount"), columns.all("fee", "tax")
+    free = sample.filled(columns.free(), sample.income)[:_MOST_FREE]
+    total, listed = columns.all(*CASH)[:1], columns.all("fee", "tax")
     due: dict[int | None, Floats] = {
-        at: sheet.size(at) for at in columns.all("gross") + total + free
+        at: sample.size(at) for at in columns.all("gross") + total + free
     }
-    due[None] = sheet.size(columns.one("units")) * sheet.size(columns.one("price"))
+    due[None] = sample.size(columns.one("units")) * sample.size(columns.one("price"))
     for net, gross, tax in product(total + free, due, [None, *free]):
         if len({net, gross, tax} - {None}) < 3 - (gross, tax).count(None):
             continue
         if net not in total and not (
-            gross in columns.all("gross", "amount") and _may_replace(columns, sheet, net)
+            gross in columns.all("gross", "amount") and _may_replace(columns, sample, net)
         ):
             continue
-        charged = sheet.size(tax, *listed)
-        rows = sheet.income & (charged > 0) if tax is None else sheet.size(tax) > 0
-        holds = (np.abs(due[gross] - charged - sheet.size(net)) <= float(CENTS)) & sheet.income
-        if rows.any() and (holds & (charged < sheet.size(net)))[rows].all():
+        charged = sample.size(tax, *listed)
+        rows = sample.income & (charged > 0) if tax is None else sample.size(tax) > 0
+        holds = (np.abs(due[gross] - charged - sample.size(net)) <= float(CENTS)) & sample.income
+        if rows.any() and (holds & (charged < sample.size(net)))[rows].all():
             for at in total if net not in total else ():
                 columns.roles[at] = ""
-            if gross is not None and (gross in total or sheet.income[sheet.size(gross) > 0].all()):
+            if gross is not None and (
+                gross in total or sample.income[sample.size(gross) > 0].all()
+            ):
                 columns.roles[gross] = "gross"
             if tax is not None:
                 columns.roles[tax] = "tax"
-            columns.roles[net], columns.holds_taxes = "amount", True
+            columns.roles[net], columns.holds_taxes = columns.roles[net] or "amount", True
             return
 
 
-def _may_replace(columns: Columns, sheet: Sheet, net: int) -> bool:
+def _may_replace(columns: Columns, sample: Sample, net: int) -> bool:
     """Whether a column has a figure in every row that the amount has one in."""
     total = columns.all("amount")
-    return not columns.told & {*total} and bool(sheet.size(net)[sheet.size(*total) > 0].all())
+    return not columns.told & {*total} and bool(sample.size(net)[sample.size(*total) > 0].all())
 
 
-def _fit_balance(columns: Columns, sheet: Sheet) -> None:
+def _fit_balance(columns: Columns, sample: Sample) -> None:
     """A balance moves by the amount from one row to the next."""
 
     def steps(balance: int, *amount: int | None) -> float:
-        moves, size = np.abs(np.diff(sheet.signed.get(balance, sheet.zeros))), sheet.size(*amount)
+        moves, size = (
+            np.abs(np.diff(sample.signed.get(balance, sample.zeros))),
+            sample.size(*amount),
+        )
         hits = (np.abs(moves - part) <= float(CENTS) for part in (size[1:], size[:-1]))
         return max((hit & (moves > 0)).sum() for hit in hits) / max(len(moves), 3)
 
-    free, amount = _free(columns, sheet), columns.all(*CASH)
+    free, amount = sample.filled(columns.free()), columns.all(*CASH)[:1]
     balance = columns.one("balance")
     if balance is None:
         if found := [at for at in free if steps(at, *amount) >= _MOSTLY]:

@@ -1,4 +1,4 @@
-"""Units × price × rate ± charges = total, tried on a sheet for each choice of columns."""
+"""Units × price × rate ± charges = total, tried on a sample for each choice of columns."""
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolios.domain.periods import Floats, Mask
-from portfolios.readers.statements.checks.sums import CENTS, SCALES
-from portfolios.readers.statements.columns.sheet import Sheet
+from portfolios.readers.statements.checks.sums import SCALES
+from portfolios.readers.statements.columns.sample import Sample
+from portfolios.readers.statements.figures import CENTS
 
 _SCALES = np.array(list(SCALES), dtype=float)[:, None]
 _MOST_CHARGES = 6
@@ -38,33 +39,33 @@ class Fit(NamedTuple):
         return int(self.holds.sum()), int((self.holds & (self.gaps <= float(CENTS))).sum())
 
 
-def products(sheet: Sheet, terms: Terms) -> tuple[Floats, Floats]:
+def products(sample: Sample, terms: Terms) -> tuple[Floats, Floats]:
     """For each way to apply the rate: units × price at the nearest scale, and that rate."""
-    rate = np.where(sheet.size(terms.rate) > 0, sheet.size(terms.rate), 1)
+    rate = np.where(sample.size(terms.rate) > 0, sample.size(terms.rate), 1)
     rates = np.array([rate**0, rate, 1 / rate] if terms.rate is not None else [rate])
-    worth = (sheet.size(terms.units) * sheet.size(terms.price) * _SCALES)[:, None] * rates
-    scale = np.abs(worth - sheet.size(terms.total)).min(axis=1).argmin(axis=0)
+    worth = (sample.size(terms.units) * sample.size(terms.price) * _SCALES)[:, None] * rates
+    scale = np.abs(worth - sample.size(terms.total)).min(axis=1).argmin(axis=0)
     return np.take_along_axis(worth, scale[None, None], axis=0)[0], rates
 
 
-def near(sheet: Sheet, terms: Terms) -> Mask:
+def near(sample: Sample, terms: Terms) -> Mask:
     """The trades whose total is not further from units × price than charges could take it."""
-    worth, total = products(sheet, terms)[0], sheet.size(terms.total)
+    worth, total = products(sample, terms)[0], sample.size(terms.total)
     close = (np.abs(worth - total) <= np.maximum(total / 4, np.minimum(total, 50))) & (worth > 0)
-    return close.any(axis=0) & sheet.trades & (total > 0)
+    return close.any(axis=0) & sample.trades & (total > 0)
 
 
-def best_fit(sheet: Sheet, terms: Terms, charges: list[int], hinted: set[int]) -> Fit:
+def best_fit(sample: Sample, terms: Terms, charges: list[int], hinted: set[int]) -> Fit:
     """Of equal fits, that with the fewest charges that are not `hinted` by a header."""
-    total = sheet.size(terms.total)
+    total = sample.size(terms.total)
     small = [
         at
-        for at in sheet.filled(charges, sheet.trades)
+        for at in sample.filled(charges, sample.trades)
         if at not in terms
-        and (at in hinted or (sheet.size(at) <= total / 2 + 50)[sheet.trades].all())
+        and (at in hinted or (sample.size(at) <= total / 2 + 50)[sample.trades].all())
     ]
     return max(
-        _fits(sheet, terms, _subsets(sorted(small, key=lambda at: at not in hinted))),
+        _fits(sample, terms, _subsets(sorted(small, key=lambda at: at not in hinted))),
         key=lambda fit: (fit.score, -len({*fit.charges} - hinted), len(fit.charges)),
     )
 
@@ -75,16 +76,16 @@ def _subsets(columns: list[int]) -> Iterator[tuple[int, ...]]:
         yield from combinations(columns[:_MOST_CHARGES], count)
 
 
-def _fits(sheet: Sheet, terms: Terms, subsets: Iterable[tuple[int, ...]]) -> Iterator[Fit]:
-    worth, rates = products(sheet, terms)
-    units, price, total = (sheet.size(at) for at in terms[:3])
-    counted = sheet.trades & (units * price * total > 0)
+def _fits(sample: Sample, terms: Terms, subsets: Iterable[tuple[int, ...]]) -> Iterator[Fit]:
+    worth, rates = products(sample, terms)
+    units, price, total = (sample.size(at) for at in terms[:3])
+    counted = sample.trades & (units * price * total > 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         rounding = np.fmin(0.005 / price + 0.0005 / units * (units % 1 > 0), 0.01)
     slack = float(CENTS) + worth * (rounding + _RATE_ROUNDING * (rates != 1))
-    sides = np.array([np.where(sheet.sides, sheet.sides, side) for side in (1, -1)])
+    sides = np.array([np.where(sample.sides, sample.sides, side) for side in (1, -1)])
     for subset in subsets:
         # The charges are in the total's currency or in the price's.
-        charged = sheet.size(*subset) * np.array([rates**0, rates])
+        charged = sample.size(*subset) * np.array([rates**0, rates])
         gaps = np.abs(worth + sides[:, None, None] * charged - total).min(axis=(0, 1))
         yield Fit(terms, subset, (gaps <= slack).any(axis=0) & counted, gaps.min(axis=0))

@@ -5,9 +5,9 @@ import re
 from portfolios.readers.cells.currencies import currency_of, pair_in
 from portfolios.readers.cells.numerals import is_number
 from portfolios.readers.cells.words import fold
-from portfolios.readers.statements.columns.roles import MONEY, NUMERIC, Columns
+from portfolios.readers.statements.columns.roles import CASH, MONEY, NUMERIC, Columns
 from portfolios.readers.statements.days import day_text, starts_with_date
-from portfolios.readers.statements.headers import meaning_of
+from portfolios.readers.statements.headers import is_idle, meaning_of
 from portfolios.readers.statements.statement import REPEATABLE_ROLES
 from portfolios.readers.statements.tables import Table
 from portfolios.readers.statements.vocabulary import wording_of
@@ -32,6 +32,7 @@ def hinted(table: Table) -> Columns:
     if "proceeds" in words:
         # Beside the proceeds, a value is what the units were worth, and no cash.
         _rename(columns, "value", "market_value")
+    _choose_cash(columns)
     _choose_type(columns, ranks)
     for role in set(roles) - {"", "type", *REPEATABLE_ROLES}:
         rivals = columns.all(role)
@@ -44,6 +45,15 @@ def hinted(table: Table) -> Columns:
             for at in set(columns.all(role)) - {totals[0]}:
                 roles[at] = ""
     return columns
+
+
+def _choose_cash(columns: Columns) -> None:
+    """An amount comes before a debit and a credit, unless it is only headed "Change"."""
+    unsure = [at for at in columns.all("amount") if is_idle(columns.headers[at])]
+    for at in unsure if len(columns.all(*CASH)) > len(unsure) else ():
+        columns.roles[at] = ""
+    for at in columns.all("debit", "credit") if "amount" in columns.roles else ():
+        columns.roles[at] = ""
 
 
 def _fullness(columns: Columns, at: int) -> int:

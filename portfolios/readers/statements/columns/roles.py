@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing
-from portfolios.readers.statements.headers import is_idle
+from portfolios.readers.statements.headers import is_idle, is_net
 from portfolios.readers.statements.statement import Doubt
 from portfolios.readers.statements.tables import Table
 
@@ -33,9 +33,8 @@ class Columns:
     # The figures show that income is stated after its tax.
     holds_taxes: bool = False
     doubts: list[Doubt] = field(default_factory=list)
-    # Figures and codes that are not read, and the questions about those that may matter.
+    # The figures and codes that are not read.
     unused: list[int] = field(default_factory=list)
-    unexplained: list[Doubt] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.headers = self.table.headers
@@ -58,6 +57,10 @@ class Columns:
             if self.samples[at] and at not in self.told and at < self.table.width
             if idle or not is_idle(self.headers[at])
         ]
+
+    def is_net(self) -> bool:
+        """Whether the headers say that the amounts are after fees and taxes."""
+        return any(self.roles[at] != "amount" or is_net(self.headers[at]) for at in self.all(*CASH))
 
     def is_unnamed(self, at: int) -> bool:
         return self.headers[at] == f"Column {at + 1}"

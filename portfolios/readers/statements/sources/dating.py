@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from datetime import date
 
 from portfolios.domain.periods import Frequency
-from portfolios.readers.cells.date_spellings import YEARS, Stamp, stamp_of
+from portfolios.readers.cells.date_spellings import Stamp, stamp_of
 from portfolios.readers.decisions import Decisions
+from portfolios.readers.statements.days import day_in
 
 _DATE = re.compile(
     r"(?<![\w./-])(?:\d{1,4}([-/.])\d\d?\1\d{2,4}|\d\d?[-. ]{1,2}[^\W\d]{3,9}[-., ]{1,2}\d{2,4}"
@@ -22,7 +23,7 @@ def days_of(texts: Iterable[str], decisions: Decisions, usual: str = "") -> dict
     """The texts that are days. `usual` is the order to take if the texts allow both."""
     stamps = {text: stamp for text in dict.fromkeys(texts) if (stamp := _stamp(text))}
     readings = {
-        order: {text: day for text, stamp in stamps.items() if (day := _day(stamp, order))}
+        order: {text: day for text, stamp in stamps.items() if (day := day_in(stamp, order))}
         for order in ("dmy", "mdy")
     }
     dmy, mdy = readings.values()
@@ -39,12 +40,3 @@ def days_of(texts: Iterable[str], decisions: Decisions, usual: str = "") -> dict
 def _stamp(text: str) -> Stamp | None:
     stamp = stamp_of(text)
     return stamp if stamp and stamp.precision is Frequency.DAILY else None
-
-
-def _day(stamp: Stamp, order: str) -> date | None:
-    parts = dict(zip(order if stamp.open_order else "ymd", stamp[:3], strict=True))
-    year = parts["y"] + 2000 * (parts["y"] < 100)
-    try:
-        return date(year, parts["m"], parts["d"]) if year in YEARS else None
-    except ValueError:
-        return None

@@ -9,7 +9,7 @@ from decimal import Decimal
 from portfolios.domain.ledger import ZERO
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.reading import Unreadable
-from portfolios.readers.statements.figures import decimal_of
+from portfolios.readers.statements.figures import CENTS, decimal_of
 from portfolios.readers.statements.sources.dating import days_of
 from portfolios.readers.statements.sources.elements import Element, flex_statements
 from portfolios.readers.statements.sources.flex_rows import (
@@ -20,7 +20,6 @@ from portfolios.readers.statements.sources.flex_rows import (
     day_text,
 )
 from portfolios.readers.statements.sources.source import Cell, Sheet, Source, Unfit
-from portfolios.readers.statements.sources.sums import CENTS
 from portfolios.readers.statements.tables import Row
 
 # A query may ask for a section at several levels of detail. The first that it has is read.

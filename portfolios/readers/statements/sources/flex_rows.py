@@ -7,9 +7,10 @@ from decimal import Decimal
 
 from portfolios.domain.ledger import ZERO
 from portfolios.readers.cells.words import fold
+from portfolios.readers.statements.figures import CONTRACT, ONE, PER_100
 from portfolios.readers.statements.sources.elements import Element
 from portfolios.readers.statements.sources.source import Cell, Sheet, Unfit
-from portfolios.readers.statements.sources.sums import CONTRACT, ONE, PER_100, proven_scale
+from portfolios.readers.statements.sources.sums import proven_scale
 from portfolios.readers.statements.statement import Holding, Security
 
 HEADERS = (

@@ -8,17 +8,11 @@ from decimal import Decimal
 from portfolios.domain.ledger import Type
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.reading import Unreadable
+from portfolios.readers.statements.figures import CONTRACT, ONE, PER_100
 from portfolios.readers.statements.sources.dating import days_of
 from portfolios.readers.statements.sources.elements import Element, ofx_elements
 from portfolios.readers.statements.sources.source import Cell, Sheet, Source, Unfit
-from portfolios.readers.statements.sources.sums import (
-    CONTRACT,
-    ONE,
-    PER_100,
-    distance,
-    proven_scale,
-    slack,
-)
+from portfolios.readers.statements.sources.sums import distance, proven_scale, slack
 from portfolios.readers.statements.statement import Holding, Security
 from portfolios.readers.statements.vocabulary import Event, wording_of
 

@@ -4,10 +4,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from portfolios.domain.ledger import ZERO
+from portfolios.readers.statements.figures import CENTS, ONE, PER_100
 from portfolios.readers.statements.sources.source import Contradicted
-
-ONE, PER_100, CONTRACT = Decimal(1), Decimal("0.01"), Decimal(100)
-CENTS = Decimal("0.02")
 
 
 def slack(units: Decimal, price: Decimal, scale: Decimal) -> Decimal:

@@ -185,7 +185,7 @@ def write(rng):
     answers = {"fills": "once" if levels else "separate", "decimal": "comma" if comma else "point"}
     answers["date_order"] = "mdy" if date_format.startswith("%m") else "dmy"
     answers["currency_of"] = label.removeprefix("of_").replace("both", "total")
-    answers["amounts"] = "gross" if is_gross else "net"
+    answers["amounts"] = "gross" if is_gross or totals == ["gross"] else "net"
     return File(text.getvalue().encode(), events, dict(zip(headers, names, strict=True)), answers)
 
 

@@ -40,3 +40,8 @@ def net_units(statement):
         if line.to_security:
             units[line.to_security.label] += line.to_units
     return {label: total for label, total in units.items() if total}
+
+
+def doubts(statement):
+    """The topic of each, or the column that it is about."""
+    return [doubt.column or doubt.topic for doubt in statement.doubts]

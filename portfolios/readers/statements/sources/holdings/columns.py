@@ -12,18 +12,18 @@ from portfolios.domain.ledger import ZERO
 from portfolios.readers.cells.currencies import currency_in, currency_of
 from portfolios.readers.cells.numerals import is_missing, is_number
 from portfolios.readers.decisions import Decisions
-from portfolios.readers.statements.figures import Figures, Money, marks_of
-from portfolios.readers.statements.sources.holdings.finding import Listing
-from portfolios.readers.statements.sources.holdings.words import hint_of
-from portfolios.readers.statements.sources.sums import (
+from portfolios.readers.statements.figures import (
     CENTS,
     CONTRACT,
     ONE,
     PER_100,
-    distance,
-    scale_of,
-    slack,
+    Figures,
+    Money,
+    marks_of,
 )
+from portfolios.readers.statements.sources.holdings.finding import Listing
+from portfolios.readers.statements.sources.holdings.words import hint_of
+from portfolios.readers.statements.sources.sums import distance, scale_of, slack
 from portfolios.readers.statements.tables import Row
 
 SCALES = (ONE, PER_100, CONTRACT)
@@ -200,17 +200,15 @@ def _choose_cost(
     elif totals or each:
         roles |= {"cost": totals[0]} if totals else {"unit_cost": each[0]}
     elif unsure:
-        if (role := _by_size(columns, unsure[0])) != "cost":
-            read = "one unit, which it is nearer to" if role else "all the units"
-            message = f"“{listing.headers[unsure[0]]}” was read as the cost of {read}. Check it."
-            decisions.note("cost_per_unit" if role else "cost_in_total", message)
-        roles[role or "cost"] = unsure[0]
+        question = f"Is “{listing.headers[unsure[0]]}” the cost of one unit, or of all the units?"
+        role = decisions.settle("cost", _by_size(columns, unsure[0]), question)
+        roles["unit_cost" if role == "each" else "cost"] = unsure[0]
     if "cost" in roles and (found := columns.best(_multiplies, units, each, [roles["cost"]])):
         roles["unit_cost"] = found[1]
 
 
-def _by_size(columns: Columns, at: int) -> str:
-    """A cost is near the value, or near the price. Blank if it is as near to one as the other."""
+def _by_size(columns: Columns, at: int) -> str | None:
+    """A cost is near the value, or near the price. None if it is as near to one as the other."""
     leanings = []
     for place in range(min(len(columns.figures[at]), _MOST_ROWS)):
         units = columns.number(columns.roles["units"], place)
@@ -219,4 +217,4 @@ def _by_size(columns: Columns, at: int) -> str:
         if units and cost and (value := value or units * price):
             leanings.append(distance(cost, value) / distance(cost * units, value))
     leaning = median(leanings or [ONE])
-    return "unit_cost" if leaning > 2 else "cost" if 2 * leaning < 1 else ""
+    return "each" if leaning > 2 else "all" if 2 * leaning < 1 else None

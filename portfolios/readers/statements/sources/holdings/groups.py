@@ -6,10 +6,10 @@ from itertools import groupby
 
 from portfolios.domain.display import plain
 from portfolios.domain.ledger import ZERO
+from portfolios.readers.statements.figures import CENTS
 from portfolios.readers.statements.sources.holdings import words
 from portfolios.readers.statements.sources.holdings.rows import Entry
 from portfolios.readers.statements.sources.source import Contradicted, Sheet
-from portfolios.readers.statements.sources.sums import CENTS
 from portfolios.readers.statements.tables import Row
 
 _LOT = "It is one lot of a position that has its own row."

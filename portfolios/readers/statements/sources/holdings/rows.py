@@ -10,21 +10,13 @@ from portfolios.domain.ledger import ZERO
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing, is_word
 from portfolios.readers.cells.words import fold, unguarded
-from portfolios.readers.statements.figures import Money
+from portfolios.readers.statements.figures import CENTS, CONTRACT, ONE, PER_100, Money
 from portfolios.readers.statements.securities import security_of
 from portfolios.readers.statements.sources.holdings import words
 from portfolios.readers.statements.sources.holdings.columns import Columns, gains
 from portfolios.readers.statements.sources.holdings.finding import NAMING, Listing
 from portfolios.readers.statements.sources.source import Contradicted, Unfit
-from portfolios.readers.statements.sources.sums import (
-    CENTS,
-    CONTRACT,
-    ONE,
-    PER_100,
-    proven_scale,
-    scale_of,
-    slack,
-)
+from portfolios.readers.statements.sources.sums import proven_scale, scale_of, slack
 from portfolios.readers.statements.statement import Holding, Security
 
 

@@ -253,10 +253,11 @@ def test_a_cost_is_for_one_unit_or_for_all(headers, cells, cost):
     assert (statement.holdings[0].cost, codes(statement)) == (cost, set())
 
 
-def test_a_cost_that_nothing_bears_out_gets_a_note():
-    each = read("Symbol,Shares,Price,Cost basis\nZORB,10,50,40")
-    assert (each.holdings[0].cost, codes(each)) == (400, {"cost_per_unit"})
-    assert codes(read("Symbol,Shares,Cost basis\nZORB,10,400")) == {"cost_in_total"}
+def test_a_cost_that_nothing_bears_out_is_asked_about():
+    assert read("Symbol,Shares,Price,Cost basis\nZORB,10,50,40").holdings[0].cost == 400
+    text = "Symbol,Shares,Cost basis\nZORB,10,400"
+    assert [question.topic for question in read(text).questions] == ["cost"]
+    assert [read(text, {"cost": of}).holdings[0].cost for of in ("each", "all")] == [4000, 400]
 
 
 GOOD = "Symbol,Shares,Price,Value,Cost,Gain/loss\nAA,10,5,50,40,10\nBB,2,5,10,8,2\nCC,4,5,20,9,11\n"

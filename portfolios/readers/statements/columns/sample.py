@@ -7,7 +7,7 @@ import numpy as np
 from portfolios.domain.ledger import CHARGES, INCOME, Type
 from portfolios.domain.periods import Floats, Mask
 from portfolios.readers.cells.numerals import Numerals, is_number
-from portfolios.readers.statements.columns.roles import Columns
+from portfolios.readers.statements.columns.roles import CASH, Columns
 from portfolios.readers.statements.figures import shown_mark
 from portfolios.readers.statements.vocabulary import Event, Meaning, wording_of
 
@@ -15,7 +15,7 @@ _RUN = 100
 _SIDES: dict[Meaning | None, int] = {Type.BUY: 1, Event.REINVESTMENT: 1, Type.SELL: -1}
 
 
-class Sheet:
+class Sample:
     """`signed` and `sizes` hold each column of figures, with 0 for a blank."""
 
     def __init__(self, columns: Columns) -> None:
@@ -36,6 +36,10 @@ class Sheet:
         }
         self.sizes = {at: np.abs(values) for at, values in self.signed.items()}
         self.zeros: Floats = np.zeros(len(rows))
+        # The column of the cash. A debit stands for itself and the credit.
+        self.total = columns.all(*CASH)[:1]
+        for at in self.total:
+            self.sizes[at] = self.size(*columns.all(*CASH))
 
         typed = columns.all("type")
         meanings = [_meaning([row[at] for at in typed]) for row in rows]
