@@ -38,6 +38,13 @@ class DoubtCard:
         return control("doubt", doubt.column) if doubt.column else f"read-{doubt.topic}"
 
     @property
+    def message(self) -> str:
+        """Without the first row, which is listed under it."""
+        rows = self.doubt.rows
+        first = f" Line {rows[0].line}: {rows[0].reason}" if rows else ""
+        return self.doubt.message.removesuffix(first)
+
+    @property
     def options(self) -> dict[str, str]:
         return {value or UNUSED: label for value, label in self.doubt.options.items()}
 

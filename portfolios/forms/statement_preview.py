@@ -34,7 +34,7 @@ from portfolios.services.statements.questions import (
     questions_of,
 )
 from portfolios.services.statements.summary import remarks_of
-from portfolios.services.statements.targets import named
+from portfolios.services.statements.targets import MOST_ACCOUNTS, named
 
 FIRST_ROWS = 8
 FIRST_OPENINGS = 4
@@ -57,22 +57,23 @@ WARNINGS |= {"renamed_in_part", "stored_as_other_type", "sold_short", "short_lef
 class StatementPreview:
     def __init__(self, upload: Upload, statement: Statement, controls: StatementControls) -> None:
         self._controls, self.form = controls, controls.form
-        self.plan = self._planned(upload.user, statement)
+        accounts = len(accounts_of(statement))
+        accounts = accounts if accounts <= MOST_ACCOUNTS else 0
+        self.plan = self._planned(upload.user, statement, has_accounts=bool(accounts))
         self.told, target = self.plan.told, self.plan.portfolio
-        self.form.offer(
-            accounts=len(accounts_of(statement)), is_list=self.plan.is_list or self.told.allocation
-        )
+        self.form.offer(accounts=accounts, is_list=self.plan.is_list or self.told.allocation)
         shown = str(target.pk or (NEW_GROUP if target.is_group else NEW))
         self.form.data = {**self.form.data, "ledger": shown if target.has_money else NEW_ALLOCATION}
         for name in ("name", "currency") if self.plan.creates or not target.has_money else ():
             self.form.fields[name].widget.attrs["placeholder"] = getattr(target, name)
 
-    def _planned(self, user: User, statement: Statement) -> Plan:
+    def _planned(self, user: User, statement: Statement, *, has_accounts: bool) -> Plan:
         told = self._controls.instructions
+        told = replace(told, split_accounts=told.split_accounts and has_accounts)
         try:
             # A ledger for each account is proposed, unless this file went into one before.
             if not (self._controls.chosen or named(user, Portfolio.Kind.LEDGER, told)):
-                told = replace(told, split_accounts=True)
+                told = replace(told, split_accounts=has_accounts)
             return plan_statement(user, statement, told)
         except ValidationError:
             # Several have the file's name, or a group no longer suits it: the user has to choose.
@@ -103,8 +104,8 @@ class StatementPreview:
         if plan.is_empty:
             return "No transaction to import"
         if plan.weights:
-            state = "to make into" if plan.creates else "already in"
-            return f"{counted(len(plan.weights), 'weight')} {state} {plan.portfolio}"
+            state = "to weigh in" if plan.creates else "already in"
+            return f"{counted(len(plan.weights), 'fund')} {state} the allocation {plan.portfolio}"
         return f"{counted(len(plan.additions), 'transaction')} to add to {plan.portfolio}"
 
     @property

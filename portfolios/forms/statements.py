@@ -71,11 +71,11 @@ class LedgerForm(OffersSeries, forms.Form):
         """Narrow the choices to those that suit the file, once that is read."""
         new = {NEW: "A new ledger"}
         if accounts > 1:
-            new = {NEW_GROUP: "A ledger for each account, in a new group", NEW: "One new ledger"}
+            new = {NEW_GROUP: "A ledger for each account", NEW: "One new ledger"}
         if is_list:
-            new[NEW_ALLOCATION] = "A new allocation, at today’s weights"
+            new[NEW_ALLOCATION] = "A new allocation"
         stored = {
-            pk: f"{one} (a ledger for each account)" if one.is_group else str(one)
+            pk: f"{one} (group)" if one.is_group else str(one)
             for pk, one in self.ledgers.items()
             if accounts or one.is_ledger
         }

@@ -15,7 +15,7 @@ from portfolios.domain.display import counted
 from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.feeds import ConnectForm, LedgerSymbolsForm, TickerForm
 from portfolios.forms.refusals import refusals_on
-from portfolios.models import Feed, Portfolio
+from portfolios.models import Feed
 from portfolios.services.feeds import setup
 from portfolios.services.feeds.differences import differences, take_providers_rows
 from portfolios.services.feeds.requests import (
@@ -116,7 +116,7 @@ def feed_differences(request: HttpRequest, pk: int) -> HttpResponse:
 
 def ledger_prices(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
-    ledger = find_portfolio(user, pk, Access.OWNER, kind=Portfolio.Kind.LEDGER)
+    ledger = find_portfolio(user, pk, Access.OWNER)
     proposals = propose_feeds(user, ledger)
     form = LedgerSymbolsForm(_posted(request), {p.fund.pk: usual_symbol(p.fund) for p in proposals})
     if form.is_valid():

@@ -71,13 +71,11 @@ def statement_page(request: HttpRequest, pending: Upload) -> HttpResponse:
 def statement_result(request: HttpRequest, done: Upload) -> HttpResponse:
     outcome, target = done.outcome or {}, done.ledger
     unpriced = _unpriced(done.user, target, outcome["funds"]) if target else []
-    members = target.members.all() if target else ()
     context = {
         "upload": done,
         "ledger": target,
         "outcome": outcome,
         "unpriced": [(fund, can_edit(done.user, fund)) for fund in unpriced],
-        "members": [(one, one.transactions.naming(unpriced).exists()) for one in members],
         "undoable": undoable_statements(done.user).filter(batch=done.pk).exists(),
     }
     return render(request, "portfolios/import_statement_result.html", context)

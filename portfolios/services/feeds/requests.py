@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from portfolios.access import editable_series
@@ -46,6 +46,8 @@ def usual_symbol(series: Series) -> str:
 
 def unpriced_funds(user: User, ledger: Portfolio) -> QuerySet[Series]:
     named = Transaction.objects.behind(ledger).funds_named()
+    if not ledger.has_money:
+        named = Q(pk__in=ledger.holdings.values("fund"))
     unpriced = editable_series(user).filter(named, count=0, simulated=False, fixed_price=None)
     return unpriced.unblended().select_related("feed")
 

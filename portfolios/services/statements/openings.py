@@ -159,7 +159,7 @@ class Reckoning:
         if not stated or stated.units <= max(held, ZERO) or stated.agrees_with(held):
             return None, ""
         return rounded((stated.units - held) / growth), (
-            f"The holdings of {stated.day} have {units_text(stated.units)} of "
+            f"The holdings have {units_text(stated.units)} of "
             f"{self.position.match.key}, and the transactions leave {plain(held)}."
         )
 

@@ -102,8 +102,8 @@ def _plan_ledger(
     find_doubled(plan, stored, remove=told.remove_openings)
     stated = {} if plan.from_list else stated_in(part.holdings, matches, whole.day)
     if plan.rows or stated:
-        # An account that only holds starts when the file's other accounts do.
-        first = min((line.date for line in lines or whole.statement.lines), default=None)
+        # Each account starts when the file does, however late its own first row is.
+        first = min((line.date for line in whole.statement.lines or lines), default=None)
         reckoner = Reckoner(plan, stored, told)
         reckoner.reckon(stated, first, whole.day, complete=part.complete)
     if told.differences == ADJUST:

@@ -113,17 +113,19 @@ class Reckoner:
         self._opened = by_fund(item.entry for item in self._openings)
         self._days = [one.date for one, name in kept if not name.startswith(OPENING_ID)]
         self._repeat = bool(plan.rows) and all(row.known for row in plan.rows)
-        ids = {*self._all, *(position.match.fund.pk for position in plan.positions)}
         self._prices: dict[int, Rows] = {}
-        if funds := [pk for pk in ids if pk]:
-            self._prices = stored_prices(funds)
 
     def reckon(
         self, stated: dict[int, Stated], first: date | None, day: date, *, complete: bool
     ) -> None:
         """The file runs from `first` to `day`, when `stated` is held: if `complete`, that alone."""
-        plan, restated = self._plan, self._restated()
+        plan = self._plan
         nothing = Stated(day, ZERO) if stated and complete else None
+        listed = {match.number for match in plan.matches}
+        others = [pk for pk in self._kept if pk and pk not in listed] if nothing else []
+        if funds := [pk for pk in (*listed, *others) if pk > 0]:
+            self._prices = stored_prices(funds)
+        restated = self._restated()
         opened = first - timedelta(1) if first else self._start(day)
         for position in plan.positions:
             number = position.match.number
@@ -134,13 +136,10 @@ class Reckoner:
             self._settle(position, opened, day, accepted=number in restated)
             if position.stated and position.closing is not None:
                 self._compare(position.match.fund, position.closing, position.stated)
-        if nothing:
-            listed = {match.number for match in plan.matches}
-            others = [pk for pk in self._kept if pk and pk not in listed]
-            for fund in Series.objects.filter(pk__in=others) if others else ():
-                if self._can_check(fund.pk, day):
-                    held = held_on(day, self._kept[fund.pk], self._prices.get(fund.pk))
-                    self._compare(fund, held, nothing)
+        for fund in Series.objects.filter(pk__in=others) if others else ():
+            if nothing and self._can_check(fund.pk, day):
+                held = held_on(day, self._kept[fund.pk], self._prices.get(fund.pk))
+                self._compare(fund, held, nothing)
 
     def _start(self, day: date) -> date:
         """When the units arrived that a list of that day has beyond the ledger's."""

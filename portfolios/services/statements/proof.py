@@ -95,13 +95,15 @@ def _rows(proof: Proof, unread: int) -> str:
     them = "it" if unchecked == 1 else "them"
     if not rows:
         return "No row is read yet."
-    of = f"{counted(rows, 'row')}{' read' * bool(unread)}"
+    read = " read" * bool(unread)
+    of = counted(rows, "row") + read
     if proof.contradicted:
         said = (
             f"{proof.contradicted:,} of {of} {_verb(proof.contradicted, 'does', 'do')} not add up"
         )
     elif proof.confirmed == rows:
-        said = f"All {of} add up" if rows > 1 else f"The {of.replace('1', 'one')} adds up"
+        few = {1: f"The one row{read} adds up", 2: f"Both rows{read} add up"}
+        said = few.get(rows, f"All {of} add up")
     elif proof.confirmed:
         said = f"{proof.confirmed:,} of {of} {_verb(proof.confirmed, 'adds', 'add')} up"
     else:

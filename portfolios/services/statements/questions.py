@@ -59,8 +59,9 @@ def difference_options(plan: Plan) -> dict[str, str]:
 
 
 def _is_named(position: Position, text: str) -> bool:
-    codes = (code for match in position.matches for code in astuple(match.security) if code)
-    return any(re.search(rf"(?<!\w){re.escape(code.casefold())}(?!\w)", text) for code in codes)
+    codes = {code.casefold() for match in position.matches for code in astuple(match.security)}
+    present = (code for code in codes if code and code in text)
+    return any(re.search(rf"(?<!\w){re.escape(code)}(?!\w)", text) for code in present)
 
 
 def _question(topic: str, label: str, message: str, options: dict[str, str], **more: Any) -> Json:

@@ -15,11 +15,16 @@ from portfolios.services.statements.accounts import accounts_of, storable
 from portfolios.services.statements.plan import Instructions
 
 Kind = Portfolio.Kind
+# A column with more is hardly one of accounts.
+MOST_ACCOUNTS = 100
 
 
 def target_of(user: User | None, statement: Statement, told: Instructions) -> Portfolio:
     """The portfolio that the import is into, unsaved if it is new."""
     accounts = accounts_of(statement) if told.split_accounts else []
+    if len(accounts) > MOST_ACCOUNTS:
+        message = f"The file names {len(accounts):,} accounts. Up to {MOST_ACCOUNTS} can be split."
+        raise ValidationError({"split_accounts": message})
     if told.ledger:
         if told.ledger.is_group and not accounts:
             raise ValidationError({"portfolio": "The file names no account, so give a ledger."})

@@ -206,7 +206,9 @@ def test_every_sample_reaches_a_ledger(api, samples):
             for question in reply.json()["questions"] if reply.status_code == 422 else ():
                 if question["topic"] == "openings":
                     answers["openings"][question["security"]] = question["units"] or "1000"
-                elif "rows" in question:
+                elif question["topic"] == "column_roles":
+                    answers.setdefault("column_roles", {})[question["column"]] = ""
+                elif question["topic"] in ("types", "skip_unread"):
                     answers["skip_unread"] = True
                 else:
                     answers[question["topic"]] = question["options"][0]["value"]

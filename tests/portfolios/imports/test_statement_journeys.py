@@ -29,6 +29,16 @@ ACCOUNTS = """Date,Account,Type,Symbol,Quantity,Price,Amount
 2024-01-02,IRA,Buy,QUIL,10,40,-400
 2024-01-03,Joint,Buy,QUIL,3,41,-123
 """
+GAP = """Date,Type,Symbol,Quantity,Price,Fee,Amount
+2024-01-02,Buy,QUIL,10,40,1,-401
+2024-01-03,Buy,ZORB,3,41,1,-124
+2024-01-04,Buy,QUIL,11,40,1,-441
+2024-02-02,Buy,QUIL,10,40,1,-451
+"""
+UNKNOWN_COLUMN = """Date,Type,Symbol,Quantity,Price,Amount,Zork
+2024-01-02,Buy,QUIL,10,40,-400,1.25
+2024-01-03,Buy,ZORB,3,41,-123,0.75
+"""
 
 
 @pytest.fixture
@@ -40,6 +50,44 @@ def command(tmp_path, user):
         return printed.getvalue()
 
     return run
+
+
+def test_the_proof_leads_everywhere(pages, api, command):
+    said = "Both rows add up."
+    page = paste(pages, ACCOUNTS).text
+    assert page.index(said) < page.index("−523.00 USD") < page.index("2 transactions")
+    proof = send_file(api, ACCOUNTS.encode(), dry_run=True).json()["proof"]
+    assert (proof["sentence"], proof["cash"]) == (said, {"USD": "-523"})
+    assert command(ACCOUNTS).startswith(f"{said}\nNet cash: −523.00 USD")
+
+
+def test_a_doubt_blocks_until_answered_and_the_answer_can_be_changed(pages):
+    page = submit(paste(pages, GAP), do="confirm")
+    for shown in ("1 of 4 rows does not add up", "Line 5", "provisional", 'id="columns"'):
+        assert shown in page.text
+    assert not Portfolio.objects.exists()
+    page = submit(page, **{"read-mismatch": "price"})
+    assert '<select id="read-mismatch"' in page.text
+    submit(submit(page, **{"read-mismatch": "total"}), do="confirm")
+    assert Transaction.objects.get(date="2024-02-02").price == 45
+
+
+@pytest.mark.parametrize(("role", "fee"), [("unused", None), ("fee", Decimal("1.25"))])
+def test_a_doubt_about_a_column_is_answered_by_its_role(pages, role, fee):
+    page = paste(pages, UNKNOWN_COLUMN)
+    assert f'name="{control("doubt", "Zork")}" value="{role}"' in page.text
+    page = submit(page, **{control("doubt", "Zork"): role})
+    submit(page, do="confirm")
+    assert Transaction.objects.get(fund__symbol="QUIL").fee == fee
+
+
+@pytest.mark.parametrize(
+    ("text", "flag"), [(GAP, "--mismatch total"), (UNKNOWN_COLUMN, "--column-roles Zork=")]
+)
+def test_the_command_names_the_flag_that_settles_a_doubt(command, text, flag):
+    with pytest.raises(CommandError, match=flag):
+        command(text)
+    assert "Imported into" in command(text, *flag.split())
 
 
 def test_a_list_becomes_a_ledger_on_the_page(pages):
@@ -58,7 +106,9 @@ def test_a_list_becomes_an_allocation_on_the_page(pages):
     assert "80.00%" in page.text
     result = submit(page, do="confirm")
     assert "Mine holds 2 funds" in result.text
-    assert result.text.count("Fetch by ticker") == 2
+    prices = f"/portfolios/{Portfolio.objects.get().pk}/prices/"
+    assert prices in result.text
+    assert "QUILLON INC" in pages.get(prices).text
     assert "a new allocation" in pages.get("/import/").text
     undone = pages.post("/import/undo/", {"batch": result.context["upload"].pk}, follow=True)
     assert "Mine was deleted" in undone.text
@@ -125,8 +175,9 @@ def test_the_page_proposes_a_ledger_for_each_account(pages):
     assert "read as one" not in page.text
     assert "read as one" in submit(page, ledger="new").text
     result = submit(submit(page, name="Broker"), do="confirm")
-    for ledger in Portfolio.objects.get(kind="group").members.all():
-        assert f"/portfolios/{ledger.pk}/prices/" in result.text
+    assert "Broker: Joint" in result.text
+    prices = f"/portfolios/{Portfolio.objects.get(kind='group').pk}/prices/"
+    assert (prices in result.text, "QUIL" in pages.get(prices).text) == (True, True)
     assert "0 new, 2 already there" in paste(pages, ACCOUNTS).text
     assert pages.get("/import/").text.count('name="batch"') == 1
     pages.post("/import/undo/", {"batch": result.context["upload"].pk})

@@ -34,7 +34,7 @@ PUT = Security(name="QUIL 4/19/2024 Put $45.00")
         (
             Proof(2, 2, unused=("Levy", "FX")),
             5,
-            "All 2 rows add up. The ledger differs from the holdings in 1 position. "
+            "Both rows add up. The ledger differs from the holdings in 1 position. "
             "The columns “Levy”, “FX” are not used.",
         ),
     ],
