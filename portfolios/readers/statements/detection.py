@@ -2,7 +2,7 @@
 
 import re
 
-from portfolios.domain.ledger import PAYMENTS, TRADES
+from portfolios.domain.ledger import CHARGES, INCOME, PAYMENTS, TRADES
 from portfolios.readers.cells.grid import Grid
 from portfolios.readers.decisions import Decisions, OpenQuestion
 from portfolios.readers.files.decoding import decode
@@ -10,6 +10,7 @@ from portfolios.readers.files.formats import grids_of
 from portfolios.readers.layouts.trades import head_trades
 from portfolios.readers.reading import Unreadable
 from portfolios.readers.statements.columns import columns_of
+from portfolios.readers.statements.columns.roles import CASH
 from portfolios.readers.statements.headers import meaning_of
 from portfolios.readers.statements.sources import is_statement_format, lists_holdings
 from portfolios.readers.statements.tables import Table, tables_of
@@ -64,10 +65,14 @@ def _lists_trades(table: Table) -> bool:
         return True
     columns = columns_of(table, {})
     roles = set(columns.roles)
-    if (at := columns.one("type")) is not None:
-        meanings = {wording_of(cell).meaning for cell in table.column(at)}
-        if meanings & (TRADES | PAYMENTS) and roles & {"units", "amount", "gross", "debit"}:
-            return True
+    meanings = {wording_of(cell).meaning for at in columns.all("type") for cell in table.column(at)}
+    if meanings & (TRADES | PAYMENTS) and roles & {"units", "gross", *CASH}:
+        return True
+    if "date" in roles and len(meanings & {*TRADES, *PAYMENTS, *INCOME, *CHARGES}) > 1:
+        return True
+    # A market's turnover is units × price too, but it has no fee in it.
+    if columns.adds_up_with_charges:
+        return True
     # A fund's history may count its shares too, but it also has a close or a net asset value.
     is_history = any(re.search(r"(?i)\b(nav|close|open|high)\b", each) for each in table.headers)
     roles = _roles(table.headers)

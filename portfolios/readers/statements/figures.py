@@ -20,6 +20,7 @@ MARKS = ("point", "comma")
 _DIGITS = re.compile(r"((?:(?<![A-Za-z])[.,])?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d{1,2})?)", re.ASCII)
 _TO_DECIMAL = {"point": str.maketrans("", "", ",' "), "comma": str.maketrans(",", ".", ".' ")}
 _WITHOUT_SIGNS = str.maketrans("", "", "-+()' ")
+_UNIT = re.compile(r"(?i) ?(stk|stück|st|shares?|units?|pcs|%)\.?$")
 _SMALLEST, _LARGEST = Decimal("1e-20"), Decimal("1e18")
 
 
@@ -71,6 +72,11 @@ class Figures:
             else:
                 values[cell] = cell
         return [values[cell] for cell in self._cells]
+
+
+def without_unit(cell: str) -> str:
+    """A count or a price without a word after it, as in "12 Stück" or "98.5%"."""
+    return cell if cell[-1:].isdigit() or len(cell) > 40 else _UNIT.sub("", cell)
 
 
 def decimal_of(digits: str, mark: str) -> Decimal | None:

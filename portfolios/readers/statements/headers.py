@@ -16,7 +16,13 @@ _ADDED_TO_EXPORT = (
     *("Share of cost", "Short sale"),
 )
 OWN_EXPORTS = (_FIRST_EXPORT, _FIRST_EXPORT + _ADDED_TO_EXPORT)
-_ABBREVIATIONS = {"amt": "amount", "whrg": "wahrung", "txn": "transaction", "tx": "transaction"}
+_ABBREVIATIONS = {
+    "amt": "amount",
+    "whrg": "wahrung",
+    "txn": "transaction",
+    "tx": "transaction",
+    "qte": "quantite",
+}
 CURRENCY_WORD = r"(?:currency|ccy|curr|wahrung|devise|divisa|moneda|moeda|valuta|valuutta|waluta)"
 _NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amount net, net,
     netto\w*, \w+ netto, gesamtpreis,
@@ -30,6 +36,7 @@ _NET = r"""net( transaction)? (amount|value|cash|total|proceeds)( local)?, amoun
 _HEADERS = {
     "date": r"""(trade|transaction|execution|activity|deal|run) (date|day)( time)?, handelsda\w+,
         (ausfuhrungs|schluss|geschafts)(tag|datum), affarsdag, kauppapaiva, transactiedatum,
+        datum obchodu, 成交日期, 交易日期,
         (date|fecha|data) (d |de |da |di )?(l )?(opera|transa|execu)\w+, date,
         date( and)?( time)?( utc)?, (transaction|trade|execution) time( \w+)?,
         datum( uhrzeit| zeit)?, fecha, data, dato, paiva\w*, day, timestamp( utc)?, time( utc)?,
@@ -44,10 +51,10 @@ _HEADERS = {
         (type|tipo|typ) (d |de |di |av )?(opera|transa|mov)\w+, operazione, operacion, operacao,
         (transactie|order|buchungs|umsatz|geschafts)(type|art), soort, art, aktion, vorgang, sens,
         segno, tapahtumatyyppi, direction, event( type)?, kind, movimiento, movimento, actie,
-        order type, category""",
+        smer, rodzaj, causale, 买卖方向, 买卖标志, order type, category""",
     "symbol": r"""(ticker|stock|security|trading) symbol, symbol, ticker( code)?, symbole?, simbolo,
         symbool, tidm, epic, (stock|instrument|security|asset) code, code, kurzel, symbol cusip,
-        identifier, asset id""",
+        identifier, (asset|symbol) id, 证券代码""",
     "isin": r"isin( code| number)?, (code|codigo|codice) isin, symbol isin",
     "cusip": r"cusip",
     "name": r"""(security|investment|instrument|fund|stock|company|asset|product|holding) name,
@@ -57,23 +64,25 @@ _HEADERS = {
         product, produ[ck]t, produit, producto, prodotto, produto, fund, fonds, stock, asset,
         holding, company, title, titre, titolo, titulo, naam, nom, nombre, nome, namn, navn,
         bezeichnung, va?e?æ?rdi?e?papp?[ei]r( beskrivning)?, arvopaperi, effect, activo,
-        ativo, wkn""",
+        ativo, 证券名称, wkn""",
     "units": r"""(filled|executed) (quantity|qty), quantity( transacted)?, qty, units, shares,
         (no|number|num) (of )?(shares|units), (share|unit|asset) (quantity|count), anzahl,
         stuck(e|zahl)?, stueck, menge, nominale?( stk)?, aantal, quantite, cantidad, quantita,
         quantidade, antall?, maara,
-        number, numero, titulos, participaciones, parts, anteile, stuck nominal, ilosc, liczba""",
+        number, numero, titulos, participaciones, parts, anteile, stuck nominal, ilosc, liczba,
+        pocet, 成交数量""",
     "price": r"""(trade|t|unit|share|execution|fill|purchase|average|avg|asset) price,
         unit cost, (price|cost) (per )?(share|unit)( in account currency)?, price,
-        quote, (ausfuhrungs)?kurs, (stuck|trans )?preis, koers, prijs, cours,
+        quote, (ausfuhrungs|markt)?kurs, (stuck|trans )?preis, koers, prijs, cours,
         (prix|precio|prezzo|preco)( unit\w+)?, cotizacion,
-        cotacao, quotazione, pris, kurssi, cena, nav""",
+        cotacao, quotazione, pris, kurssi, cena, nav, 成交价格, 成交均价""",
     "amount": _NET
     + r""", (transaction )?amount, betrag, umsatz, summe, bedrag, montant, importe, importo,
         montante, monto, belopp, bel[oø]p, bel[oø]b, summa, kwota, proceeds, cost, consideration,
-        importo euro, montant de l operation""",
+        importo euro, sum, objem( v)?, wartosc, 发生金额, montant de l operation""",
     "gross": r"""gross( amount| value| total)?, principal( amount)?, brutto(betrag)?, kurswert,
-        (montant|importe|valor) bruto?, importo lordo, controvalore, trade money,
+        (montant|importe|valor) bruto?, importo lordo, controvalore( in euro)?,
+        trade money, 成交金额,
         dividend gross( \w+){0,2}, local value, lokale waarde, wert in lokalwahrung,
         valeur locale, valor local, valore locale""",
     "debit": r"debits?( amount)?, (paid|money) out, withdrawals, soll, belastung, addebiti",
@@ -86,7 +95,7 @@ _HEADERS = {
         \w*kosten( en of.*)?, transaction (costs?|and or third.*), costs, (frais|courtage)( .*)?,
         (comision|comiss|commission|costes|custos)\w*( .*)?, spese, kurtage, kurtasje,
         (\w+ )?avgift(er)?,
-        (kokonais)?kulut, gebyr(er)?, prowizja""",
+        (kokonais)?kulut, gebyr(er)?, prowizja, poplat(ek|ky)( v)?, 手续费, 佣金""",
     "tax": r"""(\w+ ){0,2}(tax|taxes)( amount| withheld)?, withholding, stamp duty( reserve tax)?,
         \w*steuern?, \w*belasting(en)?, impots?, impuestos?, retencion, imposte, tasse, ritenuta,
         impostos?, (kall|kilde)?skatt?""",
@@ -125,11 +134,13 @@ _IDLE = any_of(
     strike, c price, (un)?reali[sz]ed\w*, gains?, loss, profit, p l, pn?l, mtm, result\w*, ergebnis,
     erfolg, gewinn, rendement, plus value, tulos, basis, (cost|purchase|acquisition) value,
     hankinta ?arvo, inkopsvarde, kj?[oø]psverdi, indkøbsværdi, equity, balance, saldo,
-    totalt? antall?, kokonaismaara, yield, %, percent\w*, bps, eligible, per share, to base,
+    totalt? antall?, kokonaismaara, yield, %, percent\w*, bps, eligible, per share, to base, equivalent,
+
     (con)?id, number, no$, nr, nummer, ref\w*, folio, ^order$, code, year, time, tijd, period,
     (exchange|market|venue|beurs|borse)$,
     (asset|security|instrument|account) (type|class|category)"""
 )
+_NAMED_IN_PART = ("symbol", "isin", "name", "units", "description")
 _SETTLEMENT = any_of(r"settle\w*, value, valuta\w*, valor, reglement")
 # "Currency conversion fee" is a fee, but "Currency (Currency conversion fee)" is its currency.
 _CURRENCY_OF = re.compile(rf"(?i){CURRENCY_WORD} ?\(|.*{CURRENCY_WORD}$")
@@ -164,7 +175,10 @@ def meaning_of(header: str) -> Header:
                 return Header("currency", 1)
             if role not in ("fee", "tax") or not _NOT_A_CHARGE.search(words):
                 return Header(role, rank)
-    return Header()
+    # "ISIN/WKN" is the first, and "Description 2" a further one.
+    part = re.sub(r"\s*/[^/]*$|(?<=[^\W\d]) \d$", "", header)
+    first = meaning_of(part) if part != header else Header()
+    return first._replace(rank=first.rank + 100) if first.role in _NAMED_IN_PART else Header()
 
 
 def is_net(header: str) -> bool:

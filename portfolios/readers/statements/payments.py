@@ -100,7 +100,11 @@ def _amount(record: Record, kind: Type) -> tuple[Money, bool]:
         return Money(summed(charges, currency), currency), True
     if record.units and record.price is None and (kind in PAYMENTS or not record.security):
         return Money(record.units, record.currency), False
-    if charges or (record.total is None and record.price is None):
+    if (
+        charges
+        or (kind in INCOME and record.units)
+        or (record.total is None and record.price is None)
+    ):
         raise Unclear("It has no amount.")
     raise Empty("Its amount is zero.")
 

@@ -151,7 +151,7 @@ def _checked(record: Record, side: int, sums: list[Sum], habits: Habits, log: Lo
         message = "the total holds a charge that is not listed, added to the fee."
         log.remark(record, "fee_implied", message)
         return _with_gap(_by_sum(record, side, one, log), one.gap, "fee")
-    if abs(one.gap) > one.worth / 4:
+    if abs(one.gap) > max(one.worth / 4, Decimal(10)):
         # So far off, the total shows neither a scale nor a rate.
         one = one if is_foreign(record) else _usual(sums_of(record, side, as_written=True), habits)
     stated = abs(in_pounds(record.total or Money(ZERO)).value)

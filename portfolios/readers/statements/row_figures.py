@@ -9,7 +9,7 @@ from portfolios.readers.cells.numerals import PLAIN_CHARACTERS
 from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.statements.columns.roles import CASH, MONEY, NUMERIC, Columns
-from portfolios.readers.statements.figures import Figures, Money, marks_of
+from portfolios.readers.statements.figures import Figures, Money, marks_of, without_unit
 from portfolios.readers.statements.headers import is_per_unit
 from portfolios.readers.statements.records import Record, Unclear
 from portfolios.readers.statements.tables import Table
@@ -45,6 +45,8 @@ class RowFigures:
                 cells = self.table.column(at)
                 if role == "units":
                     cells = [_GIVEN_UP.sub(r"-\1", c) if c.endswith("S") else c for c in cells]
+                if role in ("units", "price"):
+                    cells = list(map(without_unit, cells))
                 figures[at] = Figures(cells)
         marks = marks_of(figures, usual_mark, decisions)
         self._figures = {at: column.read(marks[at]) for at, column in figures.items()}

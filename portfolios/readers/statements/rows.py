@@ -9,6 +9,7 @@ from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing
 from portfolios.readers.cells.words import fold, unguarded
 from portfolios.readers.reading import Unreadable
+from portfolios.readers.statements.checks.sums import sums_of
 from portfolios.readers.statements.columns.roles import Columns
 from portfolios.readers.statements.days import day_text, read_days, runs_backwards
 from portfolios.readers.statements.figures import Money
@@ -124,7 +125,8 @@ class RowReader:
             self.types[wording.word] = BY_ROW
         self._add_direction(record)
         if meaning is None and wording.word:
-            record.meaning = meaning = self._meaning_of_text(record, name or described)
+            record.meaning = meaning = self._meaning_of_row(record, name or described)
+            self.types[wording.word] = BY_ROW
         if "units" not in self._at and meaning in _WITH_UNITS:
             name = self._add_phrase(record, name)
         record.security = self._security(record, name, described)
@@ -156,9 +158,18 @@ class RowReader:
         elif record.amount and record.amount.value > 0:
             record.amount = record.amount._replace(value=way * record.amount.value)
 
-    def _meaning_of_text(self, record: Record, text: str) -> Meaning:
-        """For a word that is not known, what the text of a row that only moves cash says."""
+    def _meaning_of_row(self, record: Record, text: str) -> Meaning:
+        """For a word that is not known: units against cash are a trade, or the text may say."""
         row, word = record.row, record.wording.word
+        if record.units and record.units * record.cash < 0:
+            side = 1 if record.units > 0 else -1
+            if any(one.holds or one.may_be_commission for one in sums_of(record, side)):
+                self.log.remark(
+                    record,
+                    "type_from_sign",
+                    "the type is not known, but the row adds up as a trade.",
+                )
+                return Type.BUY if side > 0 else Type.SELL
         said = wording_of(text)
         # Beside a code, the text is a name, such as "Dividend Fund".
         named = any(self.cell(row, role) for role in ("symbol", "isin", "cusip"))
@@ -170,7 +181,6 @@ class RowReader:
             raise Unclear(f"“{word}” is not a known type of transaction.", word)
         assert said.meaning
         record.wording = said._replace(word=word)
-        self.types[word] = BY_ROW
         self.log.remark(
             record, "type_from_text", "the type is not known, so the row's text gave it."
         )
@@ -183,9 +193,7 @@ class RowReader:
 
     def _wording(self, row: Row, name: str, described: str) -> Wording:
         """The most telling of the type columns, or for a word like "Other", the row's text."""
-        if not self._types:
-            return Wording()
-        said = [wording_of(row.cells[at], name or described) for at in self._types]
+        said = [wording_of(row.cells[at], name or described) for at in self._types] or [Wording()]
         clear = [wording for wording in said if not is_vague(wording)]
         if clear:
             return min(clear, key=lambda one: (not one.meaning, one.meaning in _GENERAL))

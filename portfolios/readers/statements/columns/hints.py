@@ -36,6 +36,8 @@ def hinted(table: Table) -> Columns:
     _choose_type(columns, ranks)
     for role in set(roles) - {"", "type", *REPEATABLE_ROLES}:
         rivals = columns.all(role)
+        if role == "amount" and _take_turns(columns, rivals):
+            continue
         rivals.remove(min(rivals, key=lambda at: (-_fullness(columns, at), ranks[at])))
         for at in rivals:
             roles[at] = ""
@@ -54,6 +56,11 @@ def _choose_cash(columns: Columns) -> None:
         columns.roles[at] = ""
     for at in columns.all("debit", "credit") if "amount" in columns.roles else ():
         columns.roles[at] = ""
+
+
+def _take_turns(columns: Columns, amounts: list[int]) -> bool:
+    """Whether each row fills only one, as where each currency has a column."""
+    return all(sum(bool(row.cells[at]) for at in amounts) < 2 for row in columns.table.rows)
 
 
 def _fullness(columns: Columns, at: int) -> int:
@@ -83,6 +90,8 @@ def _may_hold(columns: Columns, at: int, role: str) -> bool:
         return bool(columns.share(at, lambda cell: not (re.search(r"\d", cell) or pair_in(cell))))
     if role == "date":
         return bool(columns.share(at, starts_with_date))
+    if role == "name":
+        return not (columns.all("symbol", "isin") and columns.share(at, currency_of) == 1)
     if role == "type":
         return columns.share(at, day_text) < 0.5
     if role == "external_id" and fold(columns.headers[at]) == "id":

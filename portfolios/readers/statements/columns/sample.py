@@ -8,7 +8,7 @@ from portfolios.domain.ledger import CHARGES, INCOME, Type
 from portfolios.domain.periods import Floats, Mask
 from portfolios.readers.cells.numerals import Numerals, is_number
 from portfolios.readers.statements.columns.roles import CASH, Columns
-from portfolios.readers.statements.figures import shown_mark
+from portfolios.readers.statements.figures import shown_mark, without_unit
 from portfolios.readers.statements.vocabulary import Event, Meaning, wording_of
 
 _RUN = 100
@@ -20,14 +20,17 @@ class Sample:
 
     def __init__(self, columns: Columns) -> None:
         table = columns.table
-        numeric = [at for at in range(len(columns.roles)) if columns.share(at, is_number) > 0.5]
+        numeric = [at for at in range(len(columns.roles)) if columns.share(at, _is_figure) > 0.5]
         places = {*range(len(table.rows))[:_RUN], *range(len(table.rows))[-_RUN:]}
         for at in numeric if len(table.rows) > len(places) else ():
             # A charge may be rare.
             filled = [n for n, row in enumerate(table.rows) if row.cells[at].strip("0.,-")]
             places.update(filled[:: len(filled) // 5 + 1])
         rows = [table.rows[place].cells for place in sorted(places)]
-        cells = {at: Numerals(np.array([row[at] for row in rows], dtype=object)) for at in numeric}
+        cells = {
+            at: Numerals(np.array([_figure(row[at]) for row in rows], dtype=object))
+            for at in numeric
+        }
         evidence = sum((column.evidence for column in cells.values()), Counter[str]())
         usual = shown_mark(evidence) or table.grid.usual_decimal or "point"
         self.signed: dict[int, Floats] = {
@@ -59,6 +62,14 @@ class Sample:
         return [
             at for at in candidates if self.size(at)[slice(None) if rows is None else rows].any()
         ]
+
+
+def _figure(cell: str) -> str:
+    return cell if "%" in cell else without_unit(cell)
+
+
+def _is_figure(cell: str) -> bool:
+    return is_number(_figure(cell))
 
 
 def _meaning(cells: list[str]) -> Meaning | None:

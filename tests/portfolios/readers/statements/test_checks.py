@@ -264,3 +264,15 @@ def test_the_order_of_the_rows_shows_that_of_a_date(dates, first):
 def test_settlement_within_days_shows_the_order_of_a_date():
     statement = read(f"{TRADE},Settlement date\n03/06/2024,Buy,AB,1,1,05/06/2024")
     assert str(statement.lines[0].date) == "2024-06-03"
+
+
+def test_an_unknown_word_on_a_row_that_adds_up_as_a_trade():
+    rows = ["Mu,AB,5 Stück,10,-50", "Mu,AB,-2 Stück,10,20", "Nu,AB,3,10,30"]
+    statement = read(dated(f"{TRADE},Amount", *rows))
+    assert briefs(statement) == ["buy AB units=5 price=10", "sell AB units=2 price=10"]
+    assert [row.word for row in statement.unread] == ["Nu"]
+
+
+def test_income_in_units_alone_is_not_dropped():
+    statement = read(dated(f"{TRADE},Amount", "Interest,AB,0.04,,0"))
+    assert [row.reason for row in statement.unread] == ["It has no amount."]

@@ -168,3 +168,12 @@ def test_sections_that_repeat_others_are_skipped():
         Statement of Funds,Data,USD,2024-02-01,AB(XS0000000009) Cash Dividend,,5,5
     """)
     assert briefs(statement) == ["dividend AB amount=5 USD"]
+
+
+def test_a_column_of_amounts_for_each_currency():
+    statement = read("""
+        Date,Type,Amount EUR,Amount USD
+        2024-01-02,Deposit,10,
+        2024-01-03,Deposit,,20
+    """)
+    assert briefs(statement) == ["deposit amount=10 EUR", "deposit amount=20 USD"]

@@ -148,6 +148,9 @@ def test_json_gives_a_splits_ratio_and_asks_for_what_is_missing():
         ("Date,Type,Value\n2024-01-02,Index,10", False),
         ("Date,Symbol,NAV,Shares\n2024-01-02,AB,10,3000", False),
         ("Date,Close,Dividend\n2024-01-02,10,0.1", False),
+        ("Xa,Xb,Xc\n2024-01-02,Dividend,10\n2024-01-02,Tax,-1", True),
+        ("Xa,Xb,Xc,Xd,Xe" + "\n2024-01-02,3,17,2,53\n2024-01-03,7,19,1,134" * 2, True),
+        ("Xa,Xb,Xc,Xd" + "\n2024-01-02,3,17,51\n2024-01-03,7,19,133" * 2, False),
         ("", False),
     ],
 )

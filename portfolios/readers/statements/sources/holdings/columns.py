@@ -20,6 +20,7 @@ from portfolios.readers.statements.figures import (
     Figures,
     Money,
     marks_of,
+    without_unit,
 )
 from portfolios.readers.statements.sources.holdings.finding import Listing
 from portfolios.readers.statements.sources.holdings.words import hint_of
@@ -31,7 +32,6 @@ _FIGURES = (
     *("units", "price", "value", "worth", "cost", "some_cost", "unit_cost", "gain"),
     *("amount", "multiplier", "exchange_rate"),
 )
-_UNIT = re.compile(r"(?i) ?(stk|stück|st|shares?|units?|pcs|%)\.?$")
 # Every choice of columns is tried on the first rows.
 _MOST_RIVALS, _MOST_ROWS = 6, 30
 
@@ -85,7 +85,7 @@ def columns_of(listing: Listing, usual_mark: str | None, decisions: Decisions) -
             continue
         # A bond's price may be written as a percentage.
         bare = role in ("units", "price", "unit_cost")
-        cells = [_bare(cell) if bare else cell for cell in listing.column(at)]
+        cells = [without_unit(cell) if bare else cell for cell in listing.column(at)]
         found = [
             is_number(cell) and "%" not in cell for cell in cells[:200] if not is_missing(cell)
         ]
@@ -108,10 +108,6 @@ def columns_of(listing: Listing, usual_mark: str | None, decisions: Decisions) -
         role: at for role in ("multiplier", "exchange_rate") for at in having(role)[:1]
     }
     return columns
-
-
-def _bare(cell: str) -> str:
-    return _UNIT.sub("", cell) if len(cell) < 40 and _UNIT.search(cell) else cell
 
 
 def _hints(listing: Listing) -> list[str]:
