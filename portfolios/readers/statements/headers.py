@@ -134,10 +134,9 @@ _IDLE = any_of(
     strike, c price, (un)?reali[sz]ed\w*, gains?, loss, profit, p l, pn?l, mtm, result\w*, ergebnis,
     erfolg, gewinn, rendement, plus value, tulos, basis, (cost|purchase|acquisition) value,
     hankinta ?arvo, inkopsvarde, kj?[oø]psverdi, indkøbsværdi, equity, balance, saldo,
-    totalt? antall?, kokonaismaara, yield, %, percent\w*, bps, eligible, per share, to base, equivalent,
-
-    (con)?id, number, no$, nr, nummer, ref\w*, folio, ^order$, code, year, time, tijd, period,
-    (exchange|market|venue|beurs|borse)$,
+    totalt? antall?, kokonaismaara, yield, %, percent\w*, bps, eligible, per share, to base,
+    equivalent, (con)?id, number, no$, nr, nummer, ref\w*, folio, ^order$, code, year, time, tijd,
+    period, (exchange|market|venue|beurs|borse)$,
     (asset|security|instrument|account) (type|class|category)"""
 )
 _NAMED_IN_PART = ("symbol", "isin", "name", "units", "description")

@@ -56,7 +56,7 @@ def prove(
     unused = [r.table.headers[at] for r in readers for at in r.columns.unused]
     own = held if not booked else Proof()
     proof = Proof(
-        rows=len(lines) + own.rows,
+        rows=len(lines) + own.rows + own.contradicted,
         confirmed=len(lines & log.confirmed - wrong) + own.confirmed,
         contradicted=len(wrong) + own.contradicted,
         balanced=all(balanced) if balanced else None,

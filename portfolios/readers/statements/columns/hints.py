@@ -60,7 +60,12 @@ def _choose_cash(columns: Columns) -> None:
 
 def _take_turns(columns: Columns, amounts: list[int]) -> bool:
     """Whether each row fills only one, as where each currency has a column."""
-    return all(sum(bool(row.cells[at]) for at in amounts) < 2 for row in columns.table.rows)
+    dated = (
+        row
+        for row in columns.table.rows
+        if any(day_text(row.cells[at]) for at in columns.all("date"))
+    )
+    return len(amounts) > 1 and all(sum(bool(row.cells[at]) for at in amounts) < 2 for row in dated)
 
 
 def _fullness(columns: Columns, at: int) -> int:

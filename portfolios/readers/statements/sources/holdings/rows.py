@@ -7,7 +7,6 @@ from functools import cached_property
 
 from portfolios.domain.currencies import CURRENCIES, MINOR_UNITS, major_unit
 from portfolios.domain.ledger import ZERO
-from portfolios.readers.cells.currencies import currency_of
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing, is_word
 from portfolios.readers.cells.words import fold, unguarded
@@ -77,7 +76,7 @@ class Entry:
         # The last header may span a currency and its figure.
         width = max(at for at, header in enumerate(self._headers) if header) + 1
         width += width in (*self._columns.roles.values(), *self._columns.currencies.values())
-        if any(currency_of(cell) is None and cell.strip("%") for cell in self.row.cells[width:]):
+        if any(map(str.isalnum, "".join(self.row.cells[width:]))):
             raise Unfit("It has more cells than there are headers, so they may have shifted.")
         for role, at in self._columns.roles.items():
             cell = self._columns.figures[at][self._place]
