@@ -100,13 +100,16 @@ def _input_notes(study: Study, sample: Sample) -> Iterator[Note]:
     if benchmark and benchmark.price_only:
         yield SeriesNote(
             "price_only_benchmark",
-            f"{benchmark.name} leaves out dividends, which overstates alpha by about its "
-            "dividend yield times beta. Use its total-return version.",
+            f"{benchmark.name} is not known to include dividends. Without them, alpha is too high "
+            "by about its dividend yield times beta. Use its total-return version.",
             benchmark.pk,
             alike,
         )
     if bare := study.source.without_dividends:
-        message = f"Any dividends of {_names(bare)} are left out, which understates alpha."
+        message = (
+            f"The prices of {_names(bare)} are not known to include dividends. If some are "
+            "missing, alpha is too low. If none is, clear “Price only” under Edit."
+        )
         weights = sample.parts.weights.mean(axis=0) if sample.parts else [1]
         share = sum(w for one, w in zip(members, weights, strict=False) if one.price_only)
         yield SeriesNote("price_only_fund", message, bare[0].pk, bool(alike or share < MINOR_SHARE))

@@ -31,6 +31,7 @@ def read(content: bytes | str, *, filename: str = "", answers: Answers | None = 
         tables = chosen_tables(grids_of(content, decisions), decisions)
         drafts = [draft for table in tables for draft in drafts_of(table, decisions)]
         series = series_of(drafts, filename, decisions)
+        decisions.refuse_unknown_columns()
     except OpenQuestion:
         pass
     except Unreadable:

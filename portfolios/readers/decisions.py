@@ -10,6 +10,8 @@ from portfolios.readers.reading import Answers, Choice, Option, SkippedRow, Unre
 
 # Valid for every topic, and the same as no answer.
 AUTO = "auto"
+# Offered by every question about a column. It leaves out the columns that the question is about.
+OMIT = "omit"
 MAX_SKIPPED = 10_000
 
 
@@ -55,6 +57,20 @@ _TOPICS = {
         "Unit",
         "How returns or yields without a % sign are written: percent or fraction",
         {"percent": "Percent: 1.5 is 1.5%", "fraction": "Fractions: 0.015 is 1.5%"},
+    ),
+    "rate": Topic(
+        "Interest rates",
+        "What an interest rate is for: a year, or the period of its row",
+        {"year": "Per year", "period": "Earned in each period"},
+    ),
+    "dividends": Topic(
+        "Dividends",
+        "Whether prices that stand alone hold the dividends: included, excluded or unknown",
+        {
+            "unknown": "Not known: warn that they may be missing",
+            "included": "Included in the prices, or none are paid",
+            "excluded": "Left out of the prices",
+        },
     ),
     "distributions": Topic(
         "Distributions",
@@ -104,10 +120,18 @@ _TOPICS = {
     "quote": Topic("Quote currency", "The currency that an exchange rate is in", _CURRENCIES),
 }
 TOPICS: Mapping[str, str] = {name: topic.help for name, topic in _TOPICS.items()}
+# These can be answered for single columns, as in "Cash=yield; Code=omit; return".
+_BY_COLUMN = ("decimal", "kind", "frequency", "unit", "rate", "dividends")
+_OMITTING = {*_BY_COLUMN, "distributions", "returns", "repeated", "base", "quote"} - {"dividends"}
+_LEAVE_OUT = {OMIT: "Leave it out"}
 
 
 class OpenQuestion(Exception):
     """Reading cannot go on without an answer. The question is among the choices."""
+
+
+class LeftOut(Exception):
+    """The user would rather do without the series than answer a question about it."""
 
 
 class Decisions:
@@ -118,17 +142,37 @@ class Decisions:
         self.notes: list[Note] = []
         self.skipped: dict[int, SkippedRow] = {}
         self._answers: dict[str, str] = {}
+        # By topic, and then by the name of the column.
+        self._named: dict[str, dict[str, str]] = {}
+        self._answered: set[tuple[str, str]] = set()
         for topic, answer in (answers or {}).items():
             if topic not in _TOPICS:
                 raise Unreadable(f"{topic} is not a topic. The topics are {', '.join(TOPICS)}.")
             if answer and (text := str(answer).strip()) not in ("", AUTO):
-                options = _TOPICS[topic].options
-                self._answers[topic] = _option(topic, text, options) if options else text
+                self._take(topic, text)
+
+    def _take(self, topic: str, text: str) -> None:
+        options = {**_TOPICS[topic].options, **(_LEAVE_OUT if topic in _OMITTING else {})}
+        if topic not in _BY_COLUMN or "=" not in text:
+            self._answers[topic] = _option(topic, text, options) if options else text
+            return
+        for part in filter(str.strip, text.split(";")):
+            name, _, answer = map(str.strip, part.rpartition("="))
+            if name:
+                self._named.setdefault(topic, {})[name.casefold()] = _option(topic, answer, options)
+            else:
+                self._answers[topic] = _option(topic, answer, options)
 
     def answer(self, topic: str, options: Mapping[str, str] | None = None) -> str | None:
         """The user's answer, which must be one of the options where they are given."""
         answer = self._answers.get(topic)
+        if answer == OMIT and topic in _OMITTING:
+            return None
         return _option(topic, answer, options) if answer and options else answer
+
+    def was_answered(self, topic: str, column: str) -> bool:
+        """Whether it was the user who settled the topic for this column."""
+        return (topic, column) in self._answered
 
     def settle(
         self,
@@ -136,27 +180,86 @@ class Decisions:
         inferred: str | None,
         question: str = "",
         options: Mapping[str, str] | None = None,
+        *,
+        about: Sequence[str] = (),
     ) -> str:
-        """The user's answer, or else what was inferred. With neither, the question is raised."""
+        """The user's answer, or else what was inferred. With neither, the question is raised.
+
+        A question `about` some columns offers to leave them out, which raises `LeftOut`.
+        """
         chosen = self.answer(topic, options) or inferred
-        self._record(topic, chosen, question, options or _TOPICS[topic].options)
+        options = options or _TOPICS[topic].options
+        if about and chosen is None:
+            options = {**options, OMIT: "Leave them out" if len(about) > 1 else "Leave it out"}
+            chosen = self._answers.get(topic)
+        self._record(topic, chosen, question, options)
         if chosen is None:
             raise OpenQuestion(question)
+        if about and chosen == OMIT:
+            self._note_left_out(about)
+            raise LeftOut
         return chosen
 
-    def settle_each(self, topic: str, inferred: Sequence[str | None], question: str) -> list[str]:
-        """Settle a topic for several series at once.
+    def settle_each(
+        self,
+        topic: str,
+        inferred: Sequence[str | None],
+        question: str,
+        columns: Sequence[str] = (),
+        *,
+        default: str | None = None,
+    ) -> list[str]:
+        """Settle a topic for several series at once. `OMIT` stands for those that are left out.
 
-        An answer fills in those that are unclear. Where none is, it overrides them all.
+        An answer that names a column holds for it. Any other fills in those that are unclear, or,
+        where none is, overrides them all.
         """
-        found = set(inferred)
-        if None in found:
-            answer = self.settle(topic, None, question)
-            return [own or answer for own in inferred]
-        if len(found) > 1 and not self.answer(topic):
+        names = list(columns) or [""] * len(inferred)
+        named = self._named.get(topic, {})
+        own = [named.get(name.casefold()) or one for name, one in zip(names, inferred, strict=True)]
+        free = [at for at, name in enumerate(names) if name.casefold() not in named]
+        unclear = [at for at in free if own[at] is None]
+        answered = unclear or free if self.answer(topic) else []
+        self._answered |= {(topic, names[at]) for at in answered}
+        self._answered |= {(topic, name) for name in names if name.casefold() in named}
+        if left_out := [name for name in names if named.get(name.casefold()) == OMIT]:
+            self._note_left_out(left_out)
+        if answered or unclear:
+            about = list(dict.fromkeys(filter(None, (names[at] for at in unclear))))
+            if about[1:]:
+                question += f" The answer also holds for {_listed(about[1:])}."
+            try:
+                answer = self.settle(topic, default, question, about=about)
+            except LeftOut:
+                answer = OMIT
+            for at in answered or unclear:
+                own[at] = answer
+            if answered and (others := [names[at] for at in free if own[at] != answer]):
+                self._note_unanswered(topic, about, others)
+        elif len(set(own)) > 1 or OMIT in own:
             self._record(topic, AUTO, "", {AUTO: "Differs by column", **_TOPICS[topic].options})
-            return [own for own in inferred if own]
-        return [self.settle(topic, inferred[0])] * len(inferred) if inferred else []
+        elif own:
+            self._record(topic, own[0], "", _TOPICS[topic].options)
+        return [one for one in own if one]
+
+    def refuse_unknown_columns(self) -> None:
+        """An answer for a column that was never met would be ignored without a word."""
+        met = {(topic, name.casefold()) for topic, name in self._answered}
+        for topic, named in self._named.items():
+            for name in named:
+                if (topic, name) not in met:
+                    raise Unreadable(f"There is no column “{name}” to which {topic} applies.")
+
+    def _note_left_out(self, columns: Sequence[str]) -> None:
+        self.note("left_out", f"Left out, as you chose: {_listed(columns)}.")
+
+    def _note_unanswered(self, topic: str, asked: Sequence[str], others: Sequence[str]) -> None:
+        if all(others):
+            self.note(
+                "answer_limited",
+                f"Your answer under “{_TOPICS[topic].label}” was used for {_listed(asked)}. The "
+                f"file shows otherwise for {_listed(others)}. To overrule it, choose that column.",
+            )
 
     def note(self, code: str, message: str) -> None:
         if (note := Note(code, message)) not in self.notes:
@@ -175,12 +278,19 @@ class Decisions:
         self, topic: str, chosen: str | None, question: str, options: Mapping[str, str]
     ) -> None:
         earlier = self.choices.get(topic)
-        if chosen and earlier and earlier.chosen != chosen:
+        if chosen and earlier and earlier.chosen == OMIT:
+            return
+        if chosen and chosen != OMIT and earlier and earlier.chosen != chosen:
             # Offering either value as the choice made would force it on the other part.
             chosen, options = AUTO, {AUTO: "Differs within the file", **options}
         message = question if chosen is None else f"{_TOPICS[topic].help}."
         listed = tuple(Option(value, label) for value, label in options.items())
         self.choices[topic] = Choice(topic, _TOPICS[topic].label, message, listed, chosen)
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 8:,} more" * (len(names) > 8)
+    return ", ".join(f"“{name}”" for name in names[:8]) + more
 
 
 def _option(topic: str, answer: str, options: Mapping[str, str]) -> str:

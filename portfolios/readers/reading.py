@@ -67,6 +67,10 @@ class SeriesReading:
     # Only where the file states them.
     fixed_price: float | None = None
     per_100: bool = False
+    # For prices with no adjusted close or distributions: "included", "excluded" or "unknown",
+    # and whether it was the user who said so.
+    dividends: str = ""
+    dividends_answered: bool = False
 
 
 @dataclass(frozen=True)

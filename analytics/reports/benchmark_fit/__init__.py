@@ -246,7 +246,7 @@ def _notes(search: _Search, shared: Sample, ranking: list[Candidate]) -> Iterato
             "other periods are not comparable.",
         )
     if bare := [one.name for one in ranking if one.price_only]:
-        message = f"These leave out dividends, which overstates alpha: {listed(bare)}."
+        message = f"These may lack dividends, which would overstate alpha: {listed(bare)}."
         yield Note("price_only_benchmark", message)
     if search.usual is None:
         message = "No usual benchmark is known for its category, or its holdings have several."

@@ -73,7 +73,7 @@ def _against_benchmark(study: Study) -> CapmComparison | Note:
         raise Unanswerable("benchmark_incomplete", f"{benchmark.name} has only {covered}.")
     notes = []
     if benchmark.price_only:
-        message = f"{benchmark.name} leaves out dividends, which overstates the CAPM alpha."
+        message = f"{benchmark.name} may lack dividends, which would overstate the CAPM alpha."
         notes.append(Note("price_only_benchmark", message))
     return _comparison(study, only(sample, known), benchmark, returns[known], notes)
 

@@ -94,7 +94,7 @@ def _benchmark(study: Study, days: Days, paid_in: Floats) -> tuple[Floats, list[
         )
         notes.append(Note("benchmark_interpolated", message))
     if benchmark.price_only:
-        message = f"{benchmark.name} leaves out dividends, which flatters the comparison."
+        message = f"{benchmark.name} may lack dividends, which would flatter the comparison."
         notes.append(Note("price_only_benchmark", message))
     return returns, notes
 

@@ -178,8 +178,8 @@ def _notes(universe: Universe, basis: Period, measures: Measures) -> Iterator[No
                 yield Note(code, f"Provisional for {counted(count, 'fund')} with {words}.")
     bare = np.array([bool(one.benchmark and one.benchmark.price_only) for one in universe.groups])
     if count := int(bare[universe.group[measured]].sum()):
-        message = f"The benchmark of {counted(count, 'fund')} leaves out dividends."
-        yield Note("price_only_benchmark", f"{message} That overstates alpha.")
+        message = f"The benchmark of {counted(count, 'fund')} may lack dividends."
+        yield Note("price_only_benchmark", f"{message} That would overstate alpha.")
     if count := sum(universe.funds[place].simulated for place in measured.tolist()):
         yield Note("simulated", f"This includes simulated data, for {counted(count, 'fund')}.")
     yield Note(

@@ -28,6 +28,13 @@ _YEAR_MONTH = re.compile(r"(\d{4})(?:[-/: ]|[- ]?m)(\d\d?)|(\d\d?)[-/ ](\d{4})",
 _QUARTER = r"(?:[qtk]([1-4])|([1-4])\.? ?(?:q|t|quartal|quarter))"
 _QUARTER_FIRST = re.compile(rf"{_QUARTER}[-/' ]*(\d{{4}}|\d\d)", re.ASCII)
 _QUARTER_LAST = re.compile(rf"(\d{{4}}|\d\d)[-/: ]*{_QUARTER}", re.ASCII)
+# The year before the first of each Japanese era.
+_ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
+_ERA_DATE = re.compile(rf"({'|'.join(_ERAS)}) ?([0-9][0-9]?|元)([-./])([0-9]+)\3([0-9]+)")
+# Taiwan counts its years from 1912.
+_TAIWANESE_DATE = re.compile(r"(1[0-4]\d)/(\d\d)/(\d\d)", re.ASCII)
+# Statistics programs allow no header to start with a digit.
+_PREFIX = re.compile(r"^(?:x|yr?|[fc]y ?)(?=(?:19|20)\d\d(?:$|[._-]\d))|^x(?=\d\d?\.\d\d?\.\d)")
 
 
 class Stamp(NamedTuple):
@@ -51,7 +58,7 @@ def stamp_of(cell: str) -> Stamp | None:
     text = cell
     if not text.isascii():
         text = re.sub(r"[年月년월] ?", "-", text.translate(PLAIN_CHARACTERS)).rstrip("日일-")
-    text = unaccented(text).strip("'* ")
+    text = _PREFIX.sub("", unaccented(text).strip("'* "))
     if re.fullmatch(r"-?\d+(?:[.,]\d+)?", text, re.ASCII):
         return _from_number(text)
     text = _DOTTED_TIME.sub(r" \1:\2", text)
@@ -106,6 +113,11 @@ def _from_number(text: str) -> Stamp | None:
 
 def _from_digits(text: str) -> Stamp | None:
     text = _WEEKDAY.sub("", text)
+    if match := _ERA_DATE.fullmatch(text):
+        year = _ERAS[match[1]] + int(match[2].replace("元", "1"))
+        return Stamp(year, int(match[4][:3]), int(match[5][:3]))
+    if match := _TAIWANESE_DATE.fullmatch(text):
+        return Stamp(1911 + int(match[1]), int(match[2]), int(match[3]))
     if match := _THREE_NUMBERS.fullmatch(text):
         first, _, second, third = match.groups()
         if len(first) == 4 and len(third) <= 2:

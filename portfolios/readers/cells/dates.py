@@ -14,6 +14,7 @@ from portfolios.readers.reading import Unreadable
 
 # Where the year, the month and the day stand among the three numbers of a stamp.
 _ORDERS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
+_FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _NO_DAY = np.datetime64("NaT", "D")
 _DAY_MINUTES = 24 * 60
 
@@ -36,7 +37,12 @@ def read_dates(cells: Cells, lines: Ints, decisions: Decisions) -> Dates:
     days = _days(stamps, order)
     if (impossible := np.flatnonzero(np.isnat(days))).size:
         at = impossible[0]
-        raise Unreadable(f"Line {first_lines[at]}: “{shortened(texts[at])}” is not a real date.")
+        problem = "is not a real date"
+        if stamps[at].open_order and not all(
+            np.isnat(_days([stamps[at]], o)) for o in ("dmy", "mdy")
+        ):
+            problem += f" with the {_FIRST[order]} first, as the others are read"
+        raise Unreadable(f"Line {first_lines[at]}: “{shortened(texts[at])}” {problem}.")
     _refuse_days_without_year(stamps, texts, first_lines)
     _refuse_half_converted(stamps, days)
     shift = _day_shift(stamps, days, texts[0], decisions)
@@ -91,8 +97,11 @@ def _order(stamps: list[Stamp], texts: Cells, lines: Ints, decisions: Decisions)
     if fewest:
         return decisions.settle("date_order", fitting[0])
     fitting = [order for order in fitting if not _is_clustered(readings[order])] or fitting
-    if len(fitting) > 1 and "ymd" in fitting and not _is_recent_run(readings["ymd"]):
+    narrowest = min(fitting, key=lambda order: np.ptp(readings[order]))
+    if len(fitting) > 1 and "ymd" in fitting and not _may_be_year_first(readings["ymd"], narrowest):
         fitting.remove("ymd")
+    if narrowest in fitting and _stands_out(narrowest, {o: readings[o] for o in fitting}):
+        fitting = [narrowest]
     one = readings[fitting[0]]
     for order in fitting[1:]:
         other = readings[order]
@@ -108,8 +117,7 @@ def _order(stamps: list[Stamp], texts: Cells, lines: Ints, decisions: Decisions)
 
 
 def _spelled(day: date, order: str) -> str:
-    first = {"dmy": "day", "mdy": "month", "ymd": "year"}[order]
-    return f"{day.day} {day:%B %Y} ({first} first)"
+    return f"{day.day} {day:%B %Y} ({_FIRST[order]} first)"
 
 
 def _is_clustered(days: Days) -> bool:
@@ -118,10 +126,21 @@ def _is_clustered(days: Days) -> bool:
     return bool(steps.size >= 4 and np.median(steps) <= 3 and steps.max() > 300)
 
 
-def _is_recent_run(days: Days) -> bool:
+def _may_be_year_first(days: Days, narrowest: str) -> bool:
     """Year first with two digits is rare, so it is considered only where it reads well."""
     recent = (days >= np.datetime64("1970")) & (days <= np.datetime64(date.today()))
-    return bool(recent.all()) and is_ordered(days)
+    return bool(recent.all()) and (is_ordered(days) or (narrowest == "ymd" and len(days) >= 6))
+
+
+def _stands_out(order: str, readings: dict[str, Days]) -> bool:
+    """Whether the rows are in sequence only in this order, or are a run of trading days."""
+    days = readings[order]
+    if len(days) < 6 or not is_ordered(days):
+        return False
+    if not any(is_ordered(other) for name, other in readings.items() if name != order):
+        return True
+    unbroken = np.is_busday(days).all() and np.busday_count(days.min(), days.max()) < len(days)
+    return bool(unbroken)
 
 
 def _refuse_days_without_year(stamps: list[Stamp], texts: Cells, lines: Ints) -> None:

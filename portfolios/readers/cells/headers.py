@@ -1,4 +1,4 @@
-"""What a header says that its column holds, in the main European languages."""
+"""What a header says that its column holds, in the main European and East Asian languages."""
 
 import re
 from enum import Enum, auto
@@ -43,6 +43,8 @@ class Field(Enum):
     ROLE = auto()
     BASE = auto()
     MULTIPLIER = auto()
+    # Never from a header: its values have shown that it is no series.
+    IDLE = auto()
     OTHER = auto()
 
 
@@ -64,22 +66,25 @@ TOTAL = any_of(
     """(sub|grand )?totals?, sum, summe, gesamt, totale, totaal, somme, suma, average, avg, mean,
     median, mittelwert, moyenne, promedio, ytd, annual\\w*, cumulative, std\\w*, min, max, count"""
 )
-_RETURN = "returns?, ret, performance, perf, wertentwicklung, rentabilidade?, avkastning, afkast"
+_RETURN = """returns?, (mth|dly)?ret, performance, perf, wertentwicklung, rentabilidade?,
+    avkastning, afkast, 日?增长率, 净值增长率, 수익률, リターン"""
 _NAV = """nav, navps, net asset value, valeur liquidative, vl, valor liquidativo, nettoinventarwert,
-    anteils?wert, rucknahmepreis, unit (price|value), valore quota, intrinsieke waarde"""
+    anteils?wert, rucknahmepreis, unit (price|value), valore quota, intrinsieke waarde,
+    [单單]位[净淨]值, [净淨]值, 基準価[額格], 기준가격?"""
 _CLOSE = """close, closing, close last, schluss(kurs)?, clot(ure)?, cierre, chiusura, fechamento,
     close close price adjusted for splits,
-    slot(koers)?, zamkniecie, slutkurs, lukkekurs, stangningskurs, 終値, 收盘价?"""
-_PRICE = """prices?, last, px last, prc, kurs, preis, zuletzt, letzter, cours, prix, dernier,
-    ultimo, precio, prezzo, preco, cotizacion, cotacao, koers, laatste, ostatnio, cena, senaste,
-    цена, (index )?level, index value, indexstand"""
+    slot(koers)?, zamkniecie, slutkurs, lukkekurs, stangningskurs,
+    終値, 收[盘盤][价價]?, 종가, закрытие"""
+_PRICE = """prices?, last, px last, (mth|dly)?prc, kurs, preis, zuletzt, letzter, cours, prix,
+    dernier, ultimo, precio, prezzo, preco, cotizacion, cotacao, koers, laatste, ostatnio, cena,
+    senaste, цена, (index )?level, index value, indexstand"""
 _ADJUSTED = "(adj|adjusted|bereinigter|ajustado|ajuste|rettificata)"
 
 _WHOLE_HEADERS = {
     Field.DATE: any_of(
         r"""(\w+\s){0,2}dates?(\s\w+){0,3}, \w+(?<!up)(?<!man)date, dt, \w*datum, data, dato, fecha,
-        tarih, paiva\w*, дата,
-        日付, 日期, as of, as at, stichtag, (date )?time( stamps?| period)?, t, periode?, periodo,
+        tarih, paiva\w*, дата, 日付, \w*日期, 年月日, 基準日, 날짜, 일자,
+        as of, as at, stichtag, (date )?time( stamps?| period)?, t, periode?, periodo,
         (period|month|week|quarter|year) end\w*, week, year month, yyyymm(dd)?, start, end, from,
         to, caldt"""
     ),
@@ -89,7 +94,8 @@ _WHOLE_HEADERS = {
         (close|nav|price|cierre|cours|chiusura|schlusskurs) {_ADJUSTED}, adjusted, tri, tr index,
         adj close(\\s\\w+)+,
         (gross |net )?total returns? (index|level|nav|price)( value)?, reinvested nav,
-        tot return index \\w+ dvds, performanceindex"""
+        tot return index \\w+ dvds, performanceindex, 复权\\w*[值价], 調整後終値, 수정종가,
+        分配金再投資基準価額"""
     ),
     Field.TOTAL_RETURN: any_of("(nav )?total (nav )?returns?, tr"),
     Field.NAV: any_of(_NAV),
@@ -98,27 +104,30 @@ _WHOLE_HEADERS = {
     Field.RETURN: any_of(f"(net |gross )?{either(_RETURN)}, delta"),
     Field.CHANGE: any_of(
         """(nav |price |net |pct )?(change|chg)( pct)?, var, variation, variacion,
-        variazione, variacao, veranderung, anderung, zmiana, verschil"""
+        variazione, variacao, veranderung, anderung, zmiana, verschil,
+        涨跌[幅额]?, 前日比, 등락률, (mth|dly)?retx"""
     ),
     Field.YIELD: any_of("yields?, ytm, yield to maturity, interest rate, zins(satz)?, taux"),
     Field.VALUE: any_of("(obs |market )?values?, wert, valeur, valore?, waarde, rate, balance"),
     Field.DISTRIBUTION: any_of(
         r"""(ex |cash |total )?(dividend[eo]?[sn]?|distributions?|divs?)( amount| cash| paid)?,
-        ausschuttung(en)?, (st |lt )?cap(ital)? gains?, dywidenda, utdelning"""
+        ausschuttung(en)?, (st |lt )?cap(ital)? gains?, dywidenda, utdelning, 分配金"""
     ),
     Field.SPLIT: any_of("(stock )?splits?( factor| coefficient| ratio)?"),
     Field.QUOTE: any_of(
         r"""(adj |adjusted |px )?(open|high|low|bid|ask|offer), vwap, prev\w* close,
         (sale|repurchase|average), eroffnung(skurs)?, erster, (tages)?hoch, (tages)?tief,
         ausgabepreis, ouv(erture)?, (plus )?haut, (plus )?bas, apertura, abertura, maxim[oa],
-        minim[oa], massimo, hoog, laag, otwarcie, najwyzszy, najnizszy, max, min"""
+        minim[oa], massimo, hoog, laag, otwarcie, najwyzszy, najnizszy, max, min,
+        bidlo, askhi, [始高安]値, (开盘|最高|最低)价?, [시고저]가"""
     ),
     Field.ACTIVITY: any_of(
         r"""(adj |adjusted |px |unadjusted )?(volum[en]*), vol, wolumen, umsatz, stucke?,
         turnover(\s\w+){0,2}, shares( outstanding| traded)?, open int(erest)?, units, trades, aum,
         (total )?(net )?assets, market cap, premium( discount)?, no, nr, row, unnamed \d+,
         decimals, coordinate, obs (status|conf|pre break), (real )?earnings, real dividend,
-        p e ratio, pe10"""
+        p e ratio, pe10, shrout, cfac(pr|shr), adj(ustment)? factor, 成交[量额], 出来高, 거래량,
+        純資産(総額)?"""
     ),
     Field.FLOW: any_of(
         """deposits?, withdrawals?, contributions?, (net )?(cash |in|out)?flows?, einlagen?,
@@ -127,11 +136,11 @@ _WHOLE_HEADERS = {
     Field.ISIN: any_of(r"isin(\s\w+){0,5}"),
     Field.SYMBOL: any_of(
         r"""ticker( symbol)?, symbol[eo]?, (\w+\s)?(code|id), (fund|sec|series)id,
-        wkn, cusip, sedol, permno, ric"""
+        wkn, cusip, sedol, permno, ric, \w*代码, \w*コード"""
     ),
     Field.NAME: any_of(
         """(fund|scheme|index|series|security|long|short|company|portfolio)? name, nom, nombre,
-        nome, naam, navn, namn, nazwa, bezeichnung, fondsname"""
+        nome, naam, navn, namn, nazwa, bezeichnung, fondsname, comnam, conm, \\w*名称, 銘柄名"""
     ),
     Field.SUBJECT: any_of(
         """fund, fonds, fondo, fundo, series, index, portfolio, security, asset, instrument,
@@ -152,7 +161,7 @@ _WHOLE_HEADERS = {
 }
 _CUMULATIVE = any_of(
     r"""cum, cumul\w*, kumul\w*, acumulad[oa], ytd, qtd, year to date, running, since inception,
-    drawdown, rolling, trailing, change over time"""
+    drawdown, rolling, trailing, change over time, 累[计計]\w*"""
 )
 _QUALIFIERS = any_of(
     f"""%, in, percent, pct, fraction, decimal, per (share|unit), daily, weekly, monthly, quarterly,
@@ -164,13 +173,14 @@ SAYS_RETURN = any_of(f"{_RETURN}, ror, change, delta")
 SAYS_PRICE = any_of(f"{_NAV}, {_CLOSE}, (?<!rowe\\s)prices?, kurse?, cours, level, growth of")
 SAYS_YIELD = any_of(
     r"""(?<!high\s)(?<!dividend\s)yields?, ytm, t bills?, rate %,
-    (interest|bill|policy|bank|funds|deposit|cash|term|overnight|repo|discount|swap) rates?,
+    (interest|bill|policy|bank|funds|deposit|cash|term|overnight|repo|discount|swap|market) rates?,
+    \w*金利\w*, \w*利率, 利回り,
     treasury, zins\w*, umlaufs?rendite, taux, \w*ibor\w*, sofr, sonia, estr, eonia, saron,
     effr, fedfunds, dff, (dgs|dtb|tb|gs|wgs)\d+(mo|ms|m|wk|yr)?, tnx, irx, per annum, p a"""
 )
 SAYS_LOGARITHM = any_of("(log|ln|logarithmic|continuous) (returns?|ret|renditen?)")
 SAYS_HORIZON = re.compile(r"^(?!1 ?[mdw])\d+ ?(m|mo|months?|y|yr|years?)\b|annuali[sz]ed")
-TENOR = re.compile(r"\d+( \d)? ?(mo|m|months?|yr|y|years?|wk|w|weeks?)( %)?")
+TENOR = re.compile(r"\d+( \d)? ?(mo|m|months?|yr|y|years?|wk|w|weeks?|年|[ヶか个]月)( %)?")
 SAYS_PERCENT = any_of("%, percent(age)?, per cent, pct, prozent, pourcentage, porcentaje")
 SAYS_BASIS_POINTS = any_of("bps, basis points")
 SAYS_FRACTION = any_of("fractions?, decimals?")
@@ -183,7 +193,7 @@ SAYS_BENCHMARK = any_of(
     r"""benchmark, index, indice, msci, s p( \d+)?, sp 500(tr)?, spx(tr)?, gspc, ftse( \d+)?,
     nifty( \d+)?, (euro )?stoxx( \d+)?, [ms]?dax, ibex( 35)?, russell( \d000)?, cac 40, nikkei,
     topix, hang seng, sensex, dow jones, djia, nasdaq (100|composite), asx \d00, tsx, aex, smi,
-    omx\w*, wig( \d0)?, ibovespa, kospi, csi 300, wilshire, acwi"""
+    omx\w*, wig( \d0)?, ibovespa, kospi, csi 300, wilshire, acwi, sprtrn, [ve]wret[dx]"""
 )
 # A fund that tracks an index has the index in its name.
 SAYS_FUND = any_of(

@@ -58,6 +58,8 @@ def any_of(phrases: str) -> re.Pattern[str]:
 
 def either(phrases: str) -> str:
     """Comma-separated phrases, which may themselves be patterns, as one group."""
+    # Folding takes Korean syllables and Japanese voicing marks apart, so it does here too.
+    phrases = re.sub(r"[^\x00-\x7f]+", lambda letters: unaccented(letters[0]), phrases)
     return "(?:" + "|".join(re.split(r",\s+", phrases.strip())) + ")"
 
 

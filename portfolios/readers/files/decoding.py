@@ -2,9 +2,12 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
+from portfolios.readers.cells.headers import Field, field_of
+from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.reading import Unreadable
 
@@ -35,6 +38,7 @@ _CODE_PAGES = {
 }
 # A row added in another program is likeliest to be in the Western code page.
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_HANJA, _HANGUL = re.compile("[一-鿿]"), re.compile("[가-힣]")
 _NOT_TEXT = "This is not a text, spreadsheet, JSON or zip file."
 
 
@@ -96,18 +100,33 @@ def _code_page(content: bytes, decisions: Decisions) -> str:
     if b"\0" in content[:1000]:
         raise Unreadable(_NOT_TEXT)
     start = content[: 2**20]
+    sample = b"\n".join([line for line in start.splitlines() if not line.isascii()][:200])
+    likely = _making_sense(sample)
     encoding = "cp1252"
     if re.search(rb"[\x80-\xff]{4}", start) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
-        sample = b"\n".join([line for line in start.splitlines() if not line.isascii()][:200])
-        best = from_bytes(sample, cp_isolation=[codecs.lookup(n).name for n in _CODE_PAGES]).best()
+        best = from_bytes(sample, cp_isolation=[codecs.lookup(n).name for n in likely]).best()
         encoding = codecs.lookup(best.encoding).name if best else "iso8859-1"
     elif re.search(rb"[a-z][\xb3\xb9\x9f]|\xea[a-z]{0,3}cie\b", start):
         # Polish ł, ą, ź and ę, which as Western letters make no words.
         encoding = "cp1250"
-    encoding = encoding if encoding in _CODE_PAGES else "iso8859-1"
+    encoding = encoding if encoding in likely else likely[0]
     decisions.note(
         "encoding_guessed",
         f"The file does not say how its letters are stored, and was read as "
         f"{_CODE_PAGES[encoding]}. If names look wrong, choose another encoding.",
     )
     return encoding
+
+
+def _making_sense(sample: bytes) -> list[str]:
+    """The code pages in which the most cells are known headers. A few letters show little else."""
+    known = {}
+    for encoding in _CODE_PAGES:
+        # Windows' Korean accepts nearly any pair of bytes, but real text keeps to the older set.
+        with suppress(UnicodeDecodeError):
+            text = sample.decode("euc_kr" if encoding == "cp949" else encoding)
+            if encoding != "cp949" or len(_HANJA.findall(text)) <= len(_HANGUL.findall(text)) / 10:
+                cells = re.split(r'[,;|\t\n"]', re.sub(r"\(.*?\)", "", text[:1000]))
+                fields = [field_of(cell) for cell in cells if not fold(cell).isascii()]
+                known[encoding] = len(fields) - fields.count(Field.OTHER)
+    return [encoding for encoding, count in known.items() if count == max(known.values())]

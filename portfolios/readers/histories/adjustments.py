@@ -46,7 +46,7 @@ def with_distributions_settled(
             f"Nearly every row of “{draft.label}” has a distribution, and together they come to "
             f"{payout:.0%} of the price a year. Was each paid in full, or is it an amount per year?"
         )
-    answer = decisions.settle("distributions", inferred, question)
+    answer = decisions.settle("distributions", inferred, question, about=[draft.label])
     if answer == "separate":
         return rows
     if answer == "yearly":
@@ -66,7 +66,7 @@ def as_period_returns(draft: Draft, rows: Rows, frequency: Frequency, decisions:
         f"The returns of “{draft.label}” start at zero and build up to {rows.value[-1]:.1%}. "
         f"Is each one for its own {frequency.unit}, or for all the time since the start?"
     )
-    if decisions.settle("returns", None, question) == "period":
+    if decisions.settle("returns", None, question, about=[draft.label]) == "period":
         return rows
     growth = np.concatenate([[1], 1 + rows.value])
     if (growth[:-1] == 0).any():

@@ -6,7 +6,7 @@ from portfolios.domain.currencies import CURRENCIES
 from portfolios.readers.cells.currencies import pair_in
 from portfolios.readers.cells.headers import Field
 from portfolios.readers.cells.words import fold
-from portfolios.readers.decisions import Decisions
+from portfolios.readers.decisions import OMIT, Decisions
 from portfolios.readers.histories.raw_series import Draft
 from portfolios.readers.reading import Unreadable
 
@@ -39,17 +39,19 @@ def pairs_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[t
         bases.append(pair[0] if pair else table_base)
         quotes.append(pair[1] if pair else code)
     label = drafts[bases.index(None) if None in bases else 0].label
+    labels = [draft.label for draft in drafts]
     example = "If 1.10 means that 1 euro costs 1.10 US dollars, choose"
     settled_bases = decisions.settle_each(
         "base",
         bases,
         f"Which currency do the rates under “{label}” give the price of? {example} EUR.",
+        labels,
     )
     settled_quotes = decisions.settle_each(
-        "quote", quotes, f"Which currency are the rates in? {example} USD."
+        "quote", quotes, f"Which currency are the rates in? {example} USD.", labels
     )
     pairs = list(zip(settled_bases, settled_quotes, strict=True))
-    if all(base == quote for base, quote in pairs):
+    if all(base == quote != OMIT for base, quote in pairs):
         raise Unreadable("An exchange rate needs two different currencies as base and quote.")
     return pairs
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from portfolios.domain.periods import Days, Frequency, coarsest, infer_frequency, period_number
 from portfolios.readers.cells.headers import Field
-from portfolios.readers.decisions import Decisions
+from portfolios.readers.decisions import OMIT, Decisions
 from portfolios.readers.histories.raw_series import Draft
 from portfolios.readers.reading import Unreadable
 
@@ -18,7 +18,10 @@ _STEPS = {
 }
 
 
-def frequencies_of(drafts: list[Draft], kinds: list[str], decisions: Decisions) -> list[Frequency]:
+def frequencies_of(
+    drafts: list[Draft], kinds: list[str], decisions: Decisions
+) -> list[Frequency | None]:
+    """None for a series that the user leaves out."""
     own = [
         _stated(draft) or _spaced(draft, kind) for draft, kind in zip(drafts, kinds, strict=True)
     ]
@@ -39,9 +42,11 @@ def frequencies_of(drafts: list[Draft], kinds: list[str], decisions: Decisions) 
             f"Is each value of “{label}” for a day, a week, a month, a quarter or a year? "
             "The dates do not show it."
         )
-    settled = list(map(Frequency, decisions.settle_each("frequency", inferred, question)))
+    answers = decisions.settle_each("frequency", inferred, question, [d.label for d in drafts])
+    settled = [None if answer == OMIT else Frequency(answer) for answer in answers]
     for draft, kind, frequency, found in zip(drafts, kinds, settled, own, strict=True):
-        _refuse_mismatch(draft, kind, frequency, found)
+        if frequency:
+            _refuse_mismatch(draft, kind, frequency, found)
     return settled
 
 

@@ -22,7 +22,7 @@ _QUOTED_RATE = any_of(
     r"""(?<!high\s)(?<!dividend\s)yields?, \w*rendite, rendement, rendim[ie]*nto, irx, fvx, tnx,
     tyx, \w*ibor, sofr, usgg\w+, (us|de|gb|jp)\d+[my]t?, \d+[a-z]{2}y b"""
 )
-_FUND = any_of("fund, etf, ucits, index, tr, portfolio")
+_FUND = any_of(r"fund, etf, ucits, (?<!overnight\s)index(?!\s(average|swap)), tr, portfolio")
 
 
 def kinds_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[str]:
@@ -49,7 +49,7 @@ def kinds_of(drafts: list[Draft], filename: str, decisions: Decisions) -> list[s
             "A price is what one unit is worth, a return is the gain or loss in one period, and a "
             "yield is an interest rate per year."
         )
-    return decisions.settle_each("kind", inferred, question)
+    return decisions.settle_each("kind", inferred, question, [draft.label for draft in drafts])
 
 
 def examples(draft: Draft) -> str:
@@ -120,6 +120,10 @@ def _stated(draft: Draft, filename: str, *, beside_returns: bool) -> str | None:
         return None if quoted_rate or draft.percent.any() or swings(values) else "price"
     if column.field is Field.YIELD:
         return "yield"
+    if column.proven in ("percent", "fraction"):
+        return "return"
+    if column.proven == "price" and not headers.SAYS_YIELD.search(words):
+        return "price"
     if column.field is Field.RETURN and headers.SAYS_FRACTION.search(words):
         return "return"
     if _is_high(draft):

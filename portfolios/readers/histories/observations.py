@@ -58,7 +58,7 @@ def _rates(draft: Draft, kind: Kind, unit: str, notes: list[Note]) -> Rows:
     written = draft.read(draft.source.value)
     values = np.where(draft.percent | (unit == "percent"), as_fractions(written), written)
     words = fold(draft.source.value.wording)
-    if SAYS_BASIS_POINTS.search(words) and not draft.percent.any():
+    if SAYS_BASIS_POINTS.search(words) and unit == "percent" and not draft.percent.any():
         values = as_fractions(as_fractions(written))
         notes.append(Note("basis_points", "The values were read as basis points."))
     if kind is Kind.RETURN and SAYS_LOGARITHM.search(words):
@@ -146,7 +146,8 @@ def _one_to_a_period(
             f"Lines {draft.lines[one]} and {draft.lines[other]} give “{draft.label}” two values "
             f"for the {frequency.unit} of {rows.date[one]}: {cells[one]} and {cells[other]}."
         )
-        keep = decisions.settle("repeated", None, f"{clash} Keep the first or the last?")
+        question = f"{clash} Keep the first or the last?"
+        keep = decisions.settle("repeated", None, question, about=[draft.label])
         message = f"{clash} In all such cases ({conflict.sum()}) the {keep} was kept."
         notes.append(Note("conflicting_repeats", message))
     dropped = np.insert(repeat, 0 if keep == "first" else len(repeat), False)

@@ -13,14 +13,17 @@ from portfolios.readers.cells.headers import DESCRIPTIONS, Field
 from portfolios.readers.cells.numerals import Numbers
 from portfolios.readers.cells.words import unguarded
 from portfolios.readers.decisions import Decisions
+from portfolios.readers.histories.stray_codes import without_stray_codes
+from portfolios.readers.layouts.behaviour import examined
 from portfolios.readers.layouts.column_choice import Source, select
 from portfolios.readers.layouts.columns import Column, columns_of, read_numbers
-from portfolios.readers.layouts.long_tables import groups_of, key_of, refuse_damaged_names
+from portfolios.readers.layouts.long_tables import key_of, refuse_damaged_names
 from portfolios.readers.layouts.tables import Table
 from portfolios.readers.limits import MAX_SERIES, check_count
 from portfolios.readers.reading import Unreadable
 
 TRUE = ("true", "yes", "1", "x", "wahr", "vrai")
+ALL_LEFT_OUT = "Every series of the file was left out, so there is nothing to import."
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class Draft:
     # What tells it from the other series of a long table.
     key: str
     descriptions: dict[Field, Column]
+    # The table's returns whose unit its prices have proved, read or not.
+    proven_returns: tuple[Column, ...] = ()
 
     def read(self, column: Column) -> Floats:
         return self.numbers[column].values[self.rows]
@@ -105,17 +110,19 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
     if all(column.is_empty for column in columns if column.field not in DESCRIPTIONS):
         for column in columns:
             _refuse_nan(column)
+    columns, groups, keys = examined(columns, dates.days)
     sources = select(columns, decisions)
     wanted = list(dict.fromkeys(column for source in sources for column in source.columns))
     numbers = read_numbers(wanted, columns, table.grid.usual_decimal, decisions)
-    for column in wanted:
-        _refuse_bad_cells(column, numbers[column])
+    sources = [source for source in sources if all(c in numbers for c in source.columns)]
+    if not (wanted := list(numbers)):
+        raise Unreadable(ALL_LEFT_OUT)
+    numbers = {column: without_stray_codes(column, numbers[column], decisions) for column in wanted}
     if len(wanted) == 1 and not wanted[0].wording:
         _refuse_nan(wanted[0])
 
     texts = [c for c in columns if not c.holds_values and not c.is_empty]
     descriptions = {c.field: c for c in reversed(columns) if _describes(c)}
-    groups, keys = groups_of(texts, dates.days)
     if decisions.has_noted("encoding_guessed") or decisions.has_noted("stray_bytes"):
         refuse_damaged_names(groups, keys, dates.days)
     check_count(len(groups) * len(sources), MAX_SERIES, "series")
@@ -132,11 +139,17 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
         # In a table that was turned or unfolded, other values came from the same line.
         if table.grid.lines.strides[1] == 0:
             decisions.skip(line, "No value", row_text(table.grid.cells[table.rows[row]]))
+    proven = tuple(c for c in columns if c.field is Field.RETURN and c.proven)
     drafts = [
-        Draft(table, source, dates, numbers, rows, key_of(keys, rows[0]), descriptions)
+        Draft(table, source, dates, numbers, rows, key_of(keys, rows[0]), descriptions, proven)
         for rows in groups
         for source in sources
+        if not source.value.shared
     ]
+    for source in (source for source in sources if source.value.shared):
+        given = np.flatnonzero(~np.isnan(numbers[source.value].values))
+        rows = given[np.unique(dates.days[given], return_index=True)[1]]
+        drafts.append(Draft(table, source, dates, numbers, rows, "", {}, proven))
     return [draft for draft in drafts if draft.given.any()]
 
 
@@ -158,16 +171,3 @@ def _refuse_nan(column: Column) -> None:
     """Software writes NaN for a gap in a table. With no header or no other value, it is a fault."""
     for at in np.flatnonzero(np.isin(column.cells, ("NaN", "nan")))[:1]:
         raise Unreadable(f"Line {column.lines[at]}: “{column.cells[at]}” is not a number.")
-
-
-def _refuse_bad_cells(column: Column, numbers: Numbers) -> None:
-    bad = numbers.bad
-    if bad.any():
-        at = np.argmax(bad)
-        problem = "is not a number"
-        if column.numerals.numeric[at]:
-            problem = "has another decimal mark than the rest of its column, or is too large"
-        raise Unreadable(
-            f"Line {column.lines[at]}: “{shortened(column.cells[at])}” under "
-            f"{shortened(column.header)} {problem}."
-        )

@@ -36,6 +36,7 @@ def _series(series: SeriesReading) -> dict[str, Any]:
         "symbol": series.symbol,
         "currency": series.currency,
         "base": series.base,
+        "dividends": series.dividends,
     }
 
 

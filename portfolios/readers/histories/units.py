@@ -1,5 +1,7 @@
 """Whether returns and yields are in percent or in fractions: a mistake here is 100-fold."""
 
+import re
+
 import numpy as np
 
 from portfolios.domain.periods import Floats, Frequency
@@ -7,9 +9,10 @@ from portfolios.readers.cells import headers
 from portfolios.readers.cells.grid import Typed
 from portfolios.readers.cells.headers import Field
 from portfolios.readers.cells.words import any_of, fold
-from portfolios.readers.decisions import Decisions
+from portfolios.readers.decisions import OMIT, Decisions
 from portfolios.readers.histories.kinds import examples, swings
 from portfolios.readers.histories.raw_series import Draft
+from portfolios.readers.layouts.behaviour.steps import typical
 
 # Bounds on the median size of a return, scaled to a year. As fractions, stocks are near 0.1 and
 # the wildest assets near 0.5. In percent, short bonds are near 1.5. Between the two, ask.
@@ -25,6 +28,7 @@ _SAYS_CALM = any_of(
 )
 # As a fraction this is a yield of 30%.
 _SURELY_PERCENT_YIELD = 0.3
+_TERM = re.compile(r"\d ?(m|mo|ms|months?|y|yr|years?|wk?|weeks?|年)\b|^[a-z]+\d+$")
 _AS = {"percent": "in percent", "fraction": "as fractions"}
 
 
@@ -37,12 +41,24 @@ def units_of(
     # Zeros are the same in both units.
     telling = [at for at in bare if _unsigned(drafts[at]).any() or not drafts[at].percent.any()]
     sized = {at: _by_size(drafts[at], kinds[at], frequencies[at]) for at in telling}
-    shown = {
-        kind: {sized[at] for at in telling if kinds[at] == kind} - {None} for kind in set(kinds)
-    }
-    inferred = [
-        _unit(drafts[at], kinds[at], frequencies[at], sized[at], shown[kinds[at]]) for at in telling
-    ]
+    peers: dict[tuple[str, str], list[Draft]] = {}
+    for at in telling:
+        if unit := sized[at]:
+            peers.setdefault((kinds[at], unit), []).append(drafts[at])
+    inferred = []
+    for at in telling:
+        draft, kind = drafts[at], kinds[at]
+        shown = {
+            unit
+            for unit in _AS
+            if (others := peers.get((kind, unit)))
+            and (sized[at] or unit == "fraction" or _is_like(draft, kind, others[:50]))
+        }
+        if kind == "return" and not shown and swings(draft.values):
+            size = typical(draft.values)
+            alike = [c for c in draft.proven_returns if size / 5 < typical(c.values) < size * 5]
+            shown = {column.proven for column in alike}
+        inferred.append(_unit(draft, kind, frequencies[at], sized[at], shown))
     question = ""
     if None in inferred:
         unclear = drafts[telling[inferred.index(None)]]
@@ -50,15 +66,31 @@ def units_of(
             f"Are the values of “{unclear.label}” ({examples(unclear)}) in percent, or fractions? "
             f"{_both_readings(_unsigned(unclear))}"
         )
-    settled = decisions.settle_each("unit", inferred, question)
+    settled = decisions.settle_each(
+        "unit", inferred, question, [drafts[at].label for at in telling]
+    )
     for at, unit, own in zip(telling, settled, inferred, strict=True):
         units[at] = unit
-        if own and own != unit:
+        if own and unit not in (own, OMIT):
             decisions.note(
                 "unit_overridden",
                 f"The values were read {_AS[unit]}, as you chose, but look written {_AS[own]}.",
             )
     return units
+
+
+def _is_like(draft: Draft, kind: str, in_percent: list[Draft]) -> bool:
+    """Whether it may take their unit. One that is far smaller may be the same in fractions."""
+    size = np.abs(draft.values).mean()
+    near = any(np.abs(other.values).mean() < 15 * size for other in in_percent)
+    if kind == "return":
+        return near or not swings(draft.values)
+    # The short end of a curve can be next to nothing.
+    return near or (_has_term(draft) and any(map(_has_term, in_percent)))
+
+
+def _has_term(draft: Draft) -> bool:
+    return bool(_TERM.search(fold(draft.label)))
 
 
 def _both_readings(values: Floats) -> str:
@@ -84,6 +116,8 @@ def _by_size(draft: Draft, kind: str, frequency: Frequency) -> str | None:
     values = _unsigned(draft)
     if draft.percent.any():
         return None
+    if kind == "return" and draft.source.value.proven in _AS:
+        return draft.source.value.proven
     if kind == "yield":
         high = np.abs(values) > _SURELY_PERCENT_YIELD
         return "percent" if high.mean() > 0.05 and (high.sum() > 1 or high.all()) else None
@@ -110,11 +144,13 @@ def _is_steady(values: Floats, frequency: Frequency) -> bool:
 
 
 def _unit(
-    draft: Draft, kind: str, frequency: Frequency, sized: str | None, shown: set[str | None]
+    draft: Draft, kind: str, frequency: Frequency, sized: str | None, shown: set[str]
 ) -> str | None:
     """Weigh the header, the size of the values, and what the other columns have shown."""
     column, values = draft.source.value, _unsigned(draft)
     words = fold(column.wording)
+    if sized and sized == column.proven:
+        return sized
     if headers.SAYS_FRACTION.search(words):
         return "fraction"
     if draft.percent.any():

@@ -12,7 +12,14 @@ from portfolios.readers.layouts.columns import Column
 from portfolios.readers.reading import Unreadable
 
 _NAMED = (Field.OTHER, Field.SUBJECT)
-_NO_SERIES = (Field.DISTRIBUTION, Field.SPLIT, Field.ACTIVITY, Field.FLOW, Field.CUMULATIVE)
+_NO_SERIES = (
+    Field.DISTRIBUTION,
+    Field.SPLIT,
+    Field.ACTIVITY,
+    Field.FLOW,
+    Field.CUMULATIVE,
+    Field.IDLE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +60,13 @@ def select(columns: list[Column], decisions: Decisions) -> list[Source]:
     sources.sort(key=lambda source: numeric.index(source.value))
 
     options = {AUTO: "The usual columns", **{column.header: column.header for column in numeric}}
+    inferred: str | None = AUTO
+    doubtful = [column.header for column in numeric if column.proven == "maybe close"][:2]
+    if doubtful and not decisions.answer("column"):
+        inferred, options = None, {header: header for header in doubtful}
+    question = f"{' and '.join(doubtful)} seem to be the open and the close. Which is the close?"
     if len(numeric) > 1 or decisions.answer("column"):
-        header = decisions.settle("column", AUTO, options=options)
+        header = decisions.settle("column", inferred, question, options)
         if header != AUTO:
             return [_only(next(c for c in numeric if c.header == header), sources)]
     if not sources:
@@ -73,7 +85,11 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
     adjusted += [column for column in totals if _is_level(column)]
     totals = [column for column in totals if column not in adjusted]
     returns = totals + having(Field.RETURN)
-    changes = [c for c in having(Field.CHANGE) if "%" in c.wording + "".join(c.cells[:5])]
+    changes = [
+        c for c in having(Field.CHANGE) if c.proven or "%" in c.wording + "".join(c.cells[:5])
+    ]
+    # One that is the change in a named price was put with that name, and adds nothing to it.
+    changes = [c for c in changes if wants_returns or not c.reason]
     values, yields = having(Field.VALUE), having(Field.YIELD)
     distributions, splits = having(Field.DISTRIBUTION), having(Field.SPLIT)
     lone = values + named if len(values + named) == 1 else []
@@ -91,7 +107,7 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
         plain += quotes + distributions * (len(named) > 1)
         return [Source(column) for column in plain]
 
-    others = [] if len(quotes) > 1 else [Source(column) for column in named]
+    others = [Source(column) for column in named if len(quotes) < 2 or column.shared]
     if (totals and not adjusted) or (wants_returns and returns + changes):
         return [Source((returns + changes)[0]), *others]
     whole = [column for column in distributions if "total" in fold(column.header)]
@@ -110,7 +126,7 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
 
 def _is_level(column: Column, above: float = 5) -> bool:
     """Whether a column that may be a level or a return is positive throughout, with no % sign."""
-    numbers = column.numerals.read(column.numerals.likely_mark)
+    numbers = column.glance
     given = numbers.values[~np.isnan(numbers.values)]
     unsigned = not numbers.percent.any() and "%" not in column.wording
     return unsigned and bool(given.size) and bool(given.min() > above)
@@ -120,7 +136,7 @@ def _only(column: Column, sources: list[Source]) -> Source:
     for source in sources:
         if column is source.preferred:
             return source
-        if column is source.value:
+        if column is source.value or column.proven == source.value.proven == "maybe close":
             return Source(column, None, source.distributions, source.split, source.traded)
     return Source(column)
 
@@ -145,7 +161,7 @@ def _note_unused(columns: list[Column], sources: list[Source], decisions: Decisi
             "are not returns, and alpha and beta from them will be wrong.",
         )
     unused = [
-        column.header
+        f"{column.header} ({column.reason})" if column.reason else column.header
         for column in columns
         if column not in used and (column.holds_values or (column.is_empty and column.subject))
     ]

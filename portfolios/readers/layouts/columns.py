@@ -4,16 +4,17 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from portfolios.domain.periods import Ints
+from portfolios.domain.periods import Floats, Ints
 from portfolios.readers.cells.date_spellings import stamp_of
 from portfolios.readers.cells.grid import Cells, Typed
 from portfolios.readers.cells.headers import CLOSES, DESCRIPTIONS, Field, field_of, is_unit
 from portfolios.readers.cells.numerals import Numbers, Numerals, is_number
 from portfolios.readers.cells.words import unguarded
-from portfolios.readers.decisions import Decisions
+from portfolios.readers.decisions import OMIT, Decisions
 from portfolios.readers.layouts.tables import Table
 
 _RATIO = re.compile(r"(\d{1,6}(?:\.\d+)?)\s*(?::|/|-?for-?)\s*(0*[1-9]\d{0,5}(?:\.\d+)?)")
@@ -38,6 +39,48 @@ class Column:
     remarks: str
     cells: Cells
     lines: Ints
+    # An empty column parts it from the one before.
+    after_gap: bool = False
+    # What the other columns have shown it to be: "price", "maybe close", or a return's unit.
+    proven: str = ""
+    # Why it is not read, where its values and not its header are the cause.
+    reason: str = ""
+    # In a long table, it is the same for every series.
+    shared: bool = False
+
+    def recast(self, **changes: Any) -> "Column":
+        column = replace(self, **changes)
+        # Parsing is the costly part, and does not depend on what the column is taken for.
+        vars(column).update((k, v) for k, v in vars(self).items() if k in ("numerals", "glance"))
+        return column
+
+    def left_out(self, reason: str) -> "Column":
+        return self.recast(field=Field.IDLE, reason=reason)
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its header, if it has one, is only a name."""
+        return self.field in (Field.OTHER, Field.SUBJECT)
+
+    @property
+    def may_be_series(self) -> bool:
+        return self.holds_values and self.field not in (Field.IDLE, Field.ACTIVITY)
+
+    @cached_property
+    def glance(self) -> Numbers:
+        """Its numbers under the likelier decimal mark, which will do to judge it by."""
+        return self.numerals.read(self.numerals.likely_mark)
+
+    @property
+    def values(self) -> Floats:
+        return self.glance.values
+
+    @cached_property
+    def is_whole(self) -> bool:
+        if self.numerals.numeric.sum() < max(1, 0.9 * (~self.numerals.missing).sum()):
+            return False
+        dressed = self.glance.percent.any() or self.numerals.currencies
+        return not dressed and not np.nan_to_num(self.values % 1).any()
 
     @cached_property
     def numerals(self) -> Numerals:
@@ -59,10 +102,11 @@ class Column:
 
 
 def columns_of(table: Table) -> list[Column]:
+    used = [bool(labels or any(table.cells(at))) for at, labels in enumerate(table.heading.labels)]
     columns = [
-        _column(table, at)
-        for at, labels in enumerate(table.heading.labels)
-        if at != table.date_column and (labels or any(table.cells(at)))
+        _column(table, at, after_gap=at > 0 and not used[at - 1])
+        for at in range(len(used))
+        if used[at] and at != table.date_column
     ]
     return _with_compound_headers(_with_unique_headers(_with_tickers(columns)))
 
@@ -70,7 +114,10 @@ def columns_of(table: Table) -> list[Column]:
 def read_numbers(
     wanted: list[Column], columns: list[Column], usual: str | None, decisions: Decisions
 ) -> dict[Column, Numbers]:
-    """A column that does not show its decimal mark takes the one that its neighbours show."""
+    """A column that does not show its decimal mark takes the one that its neighbours show.
+
+    Those that the user leaves out get no numbers.
+    """
     marked = [c for c in wanted if c.numerals.evidence or c.numerals.ambiguous.any()]
     inferred: list[str | None] = []
     question = ""
@@ -93,11 +140,16 @@ def read_numbers(
                 f"Line {column.lines[at]} has the number “{cell}”, which could be a thousand times "
                 "larger or smaller. Does the file write decimals with a point or with a comma?"
             )
-    marks = dict(zip(marked, decisions.settle_each("decimal", inferred, question), strict=True))
-    return {column: column.numerals.read(marks.get(column, "point")) for column in wanted}
+    settled = decisions.settle_each("decimal", inferred, question, [c.header for c in marked])
+    marks = dict.fromkeys(wanted, "point") | dict(zip(marked, settled, strict=True))
+    return {
+        column: column.glance if mark == column.numerals.likely_mark else column.numerals.read(mark)
+        for column, mark in marks.items()
+        if mark != OMIT
+    }
 
 
-def _column(table: Table, at: int) -> Column:
+def _column(table: Table, at: int, *, after_gap: bool) -> Column:
     labels, cells = table.heading.labels[at], table.cells(at)
     names = [unguarded(" ".join(label.split())) for label in labels]
     names = [name for name in names if not is_unit(name)] or names[:1]
@@ -105,7 +157,7 @@ def _column(table: Table, at: int) -> Column:
     telling = [name for name in known if field_of(name) is not Field.SUBJECT] or known
     header = telling[-1] if telling else names[-1] if names else f"Column {at + 1}"
     field = field_of(header)
-    if field is Field.OTHER and _counts_rows(cells):
+    if (field is Field.OTHER or at < table.date_column) and _counts_rows(cells):
         field = Field.ACTIVITY
     elif field is Field.SPLIT:
         cells = np.array([_as_ratio(cell) for cell in cells], dtype=object)
@@ -117,7 +169,8 @@ def _column(table: Table, at: int) -> Column:
     others = [name for name in names if naming or (name != header and field_of(name) is not field)]
     subject = " ".join(dict.fromkeys(others))
     remarks = table.heading.remarks[at]
-    return Column(header, field, subject, " ".join(labels), remarks, cells, table.lines(at))
+    wording = " ".join(labels)
+    return Column(header, field, subject, wording, remarks, cells, table.lines(at), after_gap)
 
 
 def _is_measure(cell: str) -> bool:

@@ -28,6 +28,9 @@ def groups_of(texts: list[Column], days: Days) -> tuple[list[Ints], list[Column]
         return len(days) - int(combined(codes, day_codes).max()) - 1
 
     def rank(column: Column) -> int:
+        # A company keeps its number when its name or ticker changes.
+        if column.field is Field.SYMBOL and column.is_whole:
+            return -1
         return KEYS.index(column.field) if column.field in KEYS else len(KEYS)
 
     candidates = [c for c in texts if c.field in (*KEYS, Field.OTHER, Field.CURRENCY)][:20]

@@ -12,21 +12,26 @@ from portfolios.readers.cells.numerals import is_number, is_word
 from portfolios.readers.cells.words import MONTHS, fold
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.layouts.date_columns import sample_of
+from portfolios.readers.layouts.day_grid import unfolded_days
 from portfolios.readers.layouts.year_grid import unfolded
 from portfolios.readers.reading import SkippedRow
 
 
 def upright(grid: Grid, decisions: Decisions) -> tuple[Grid, list[SkippedRow]]:
     """The grid with a row for each date, and the rows that were left out on the way."""
+    if result := unfolded_days(grid):
+        return result
     if result := unfolded(grid, decisions) or unfolded(grid.transposed(), decisions):
         return result
-    if _is_sideways(grid) or _is_one_period(grid):
+    if (top := _row_of_dates(grid)) is not None:
+        return _with_few_facts(grid, top).transposed(), []
+    if _is_one_period(grid):
         return grid.transposed(), []
     return _with_joined_dates(grid), []
 
 
-def _is_sideways(grid: Grid) -> bool:
-    """Whether a row of dates heads columns of numbers."""
+def _row_of_dates(grid: Grid) -> int | None:
+    """The row of dates that heads columns of numbers, if the table runs sideways."""
     sample = grid.cells[:60, sample_of(grid.cells.shape[1])]
     for at, row in enumerate(sample[:-1]):
         stamps = {column: stamp for column, cell in enumerate(row) if (stamp := stamp_of(cell))}
@@ -38,8 +43,45 @@ def _is_sideways(grid: Grid) -> bool:
         if bare and not _numbers_head_columns(sample[at:, list(stamps)]):
             continue
         if sum(map(is_number, below)) > len(below) / 2:
-            return True
-    return False
+            across = len(set(stamps.values()))
+            return None if _dates_down(sample[at + 1 :, 0]) > max(across, 3) else at
+    return None
+
+
+def _dates_down(cells: Cells) -> int:
+    """How many dates run down a column in order. Those in a header, as of publication, are few."""
+    stamps = [stamp for stamp in map(stamp_of, cells) if stamp and not stamp.bare]
+    days = [stamp[:3] for stamp in stamps]
+    in_order = any(stamp.open_order for stamp in stamps) or days in (
+        sorted(days),
+        sorted(days)[::-1],
+    )
+    return len(set(days)) if in_order else 0
+
+
+def _with_few_facts(grid: Grid, top: int) -> Grid:
+    """Of many facts before the first date, keep the name, and what may qualify the values."""
+    header, body = grid.cells[top], grid.cells[top + 1 :]
+    first = next(at for at, cell in enumerate(header) if stamp_of(cell))
+    facts = body[(body[:, first:] != "").any(axis=1), :first]
+    distinct = [
+        at
+        for at, cells in enumerate(facts.T)
+        if len({c for c in cells if is_word(c) and not stamp_of(c)}) >= 0.9 * len(cells)
+    ]
+    if first <= 3 or not distinct:
+        return grid
+    fields = [field_of(cell) for cell in header[:first]]
+    name = min(distinct, key=lambda at: (fields[at] is not Field.NAME, fields[at] is Field.ISIN))
+    kept = [
+        at
+        for at, cells in enumerate(facts.T)
+        if at != name and (fields[at] is Field.ISIN or (len(set(cells)) == 1 and is_word(cells[0])))
+    ]
+    order = [*kept[-8:], name, *range(first, len(header))]
+    cells = grid.cells[:, order]
+    cells[top, : len(kept[-8:]) + 1] = [*["Fact:"] * len(kept[-8:]), "Name"]
+    return replace(grid, cells=cells, lines=grid.lines[:, order], widths=None)
 
 
 def _is_one_period(grid: Grid) -> bool:

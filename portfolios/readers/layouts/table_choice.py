@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from portfolios.readers.cells.date_spellings import stamp_of
 from portfolios.readers.cells.grid import Grid, row_text, shortened
 from portfolios.readers.cells.headers import Field
+from portfolios.readers.cells.numerals import is_number
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.layouts.column_choice import holds_any, holds_series
 from portfolios.readers.layouts.columns import columns_of
@@ -141,10 +142,12 @@ def _why_none(grids: list[Grid]) -> str:
     ]
     if not rows:
         return "The file is empty."
-    for line, cells in rows:
-        if any(map(stamp_of, cells[:50])):
-            return f"Line {line}: “{row_text(cells)}” has a date but no number."
+    # A date in a title says nothing about a table of numbers that has none of its own.
+    if not any(is_number(c) and not stamp_of(c) for _, cells in rows for c in cells[:50]):
+        for line, cells in rows:
+            if any(map(stamp_of, cells[:50])):
+                return f"Line {line}: “{row_text(cells)}” has a date but no number."
     if len(rows) == 1:
         return f"The file has one line, and no date and value on it: “{row_text(rows[0][1])}”."
-    line, cells = rows[1]
+    line, cells = next((row for row in rows[1:] if any(map(is_number, row[1][:50]))), rows[1])
     return f"No column of dates was found. Line {line} is “{row_text(cells)}”."

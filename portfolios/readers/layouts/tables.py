@@ -63,6 +63,7 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
         rows = rows[per_year[rows] >= np.median(per_year[rows])]
         if not (value_columns := _value_columns(grid, rows, date_column)).size:
             continue
+        rows = _without_footer(grid, rows, value_columns)
         above = _aligned_header(grid, top, rows, date_column)
         heading = heading_of(above, date_column, value_columns)
         unused[rows] = False
@@ -80,6 +81,16 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
         check_count(len(tables), MAX_TABLES, "tables")
         top = rows[-1] + 1
     return tables, [_skipped(grid, row, date_column) for row in np.flatnonzero(unused)[:20_000]]
+
+
+def _without_footer(grid: Grid, rows: Ints, value_columns: Ints) -> Ints:
+    """A footer may hold a date, such as that of the download, but stands apart and has no value."""
+    for cut in np.flatnonzero(np.diff(rows) > 1)[-5:] + 1:
+        if len(rows) - cut <= 5 and not any(
+            map(is_number, grid.cells[np.ix_(rows[cut:], value_columns)].ravel())
+        ):
+            return rows[:cut]
+    return rows
 
 
 def _is_coarse(stamp: Stamp | None) -> bool:

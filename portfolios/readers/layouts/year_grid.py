@@ -30,12 +30,12 @@ def unfolded(grid: Grid, decisions: Decisions) -> tuple[Grid, list[SkippedRow]] 
     if grid.cells.shape[1] > _WIDEST:
         return None
     for top, header in enumerate(grid.cells[:60]):
-        if periods := _periods(header):
+        if periods := periods_in(header):
             return _unfold(grid, top, periods, decisions)
     return None
 
 
-def _periods(row: Cells) -> dict[int, str]:
+def periods_in(row: Cells) -> dict[int, str]:
     """The columns that name a month or a quarter, each as it would follow the year in a date."""
     words = [fold(cell).removesuffix(" %") for cell in row]
     months = {at: MONTHS[word] for at, word in enumerate(words) if word in MONTHS}
@@ -112,7 +112,7 @@ def _years(
         own_year = _year_in(cells[labels])
         name = " ".join(c for c in cells[labels] if is_word(c) and not _year_in(np.array([c])))
         has_values = any(map(is_number, cells[list(periods)]))
-        if repeated := _periods(cells):
+        if repeated := periods_in(cells):
             if repeated != periods:
                 raise Unreadable(f"Line {line} lists the months differently from the one above.")
             corner = "" if YEAR.search(fold(name)) or field_of(name) is not Field.OTHER else name

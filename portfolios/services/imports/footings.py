@@ -23,6 +23,11 @@ def join_footings(step: Step, stored: Rows, fresh: Rows, frequency: Frequency) -
     agree = np.allclose(stored.value[old], fresh.value[new], rtol=SAME_CLOSE, atol=0)
     if marked == given:
         return marked, fresh
+    if agree and old.size and step.found.dividends_answered:
+        return given, fresh
+    if agree and old.size and not kept and step.found.dividends == "unknown":
+        # The same closes again, from a file that says nothing against their mark.
+        return marked, fresh
     if given and (not kept or np.array_equal(stored.value, stored.adjusted_close)):
         return True, fresh
     # The latest adjusted closes are the traded ones, until the next dividend.

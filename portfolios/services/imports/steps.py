@@ -143,7 +143,7 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
             "fixed_price": found.fixed_price or series.fixed_price,
             "per_100": found.per_100 or series.per_100,
         }
-        if step.change or total_return != series.total_return:
+        if step.change or total_return != series.total_return or found.dividends_answered:
             wanted |= {
                 **{
                     name: getattr(series, name) or text
@@ -171,7 +171,7 @@ def _join(
     step.notes += joined.notes
     if found.price_only and _has_income(before) and len(joined.rows) > len(before):
         message = (
-            f"{series.name} counts dividends, but the rows added from this file leave them out."
+            f"{series.name} counts dividends, but the rows added from this file may leave them out."
         )
         step.notes.append(Note("dividends_missing", message))
     return split_adjusted, joined.rows
@@ -186,6 +186,8 @@ def _price_only(step: Step, series: Series, merging: bool) -> bool:
     rows = step.found.rows
     if _has_income(rows) and len(rows) == len(step.change.after):
         return False
+    if step.found.dividends_answered and not _has_income(step.change.after):
+        return step.found.price_only or (series.price_only and len(rows) < len(step.change.after))
     replaced = not merging or (series.total_return and not _has_income(step.change.after))
     return series.price_only or (step.found.price_only and replaced)
 
