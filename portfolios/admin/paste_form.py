@@ -92,7 +92,7 @@ class PasteForm(forms.Form):
         notes = [*self.reading.notes, *found.notes, *step.notes]
         self.remarks = [note.message for note in notes]
         if step.updates.get("price_only"):
-            self.remarks.append("It is now marked price only, as these rows have no dividends.")
+            self.remarks.append("It is now marked price only, as these rows show no dividends.")
         if skipped := self.reading.skipped:
             lines = "; ".join(f"line {row.line}: {row.reason}" for row in skipped[:SKIPPED_SHOWN])
             self.remarks.append(f"{counted(len(skipped), 'line')} left out ({lines}).")

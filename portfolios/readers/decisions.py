@@ -43,6 +43,11 @@ _TOPICS = {
         {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"},
     ),
     "column": Topic("Column", "Read only the column with this header"),
+    "quotes": Topic(
+        "Open, high and low",
+        "Whether four columns that move as open, high, low and close are one price, or separate",
+        {"one": "One price: keep its close", "separate": "Separate series"},
+    ),
     "kind": Topic(
         "Kind",
         "What the values are: price, return, yield or fx",
@@ -169,6 +174,9 @@ class Decisions:
         if answer == OMIT and topic in _OMITTING:
             return None
         return _option(topic, answer, options) if answer and options else answer
+
+    def has_answer(self, topic: str) -> bool:
+        return topic in self._answers
 
     def was_answered(self, topic: str, column: str) -> bool:
         """Whether it was the user who settled the topic for this column."""

@@ -66,7 +66,7 @@ TOTAL = any_of(
     """(sub|grand )?totals?, sum, summe, gesamt, totale, totaal, somme, suma, average, avg, mean,
     median, mittelwert, moyenne, promedio, ytd, annual\\w*, cumulative, std\\w*, min, max, count"""
 )
-_RETURN = """returns?, (mth|dly)?ret, performance, perf, wertentwicklung, rentabilidade?,
+_RETURN = """returns?, (mth |dly )?ret, performance, perf, wertentwicklung, rentabilidade?,
     avkastning, afkast, 日?增长率, 净值增长率, 수익률, リターン"""
 _NAV = """nav, navps, net asset value, valeur liquidative, vl, valor liquidativo, nettoinventarwert,
     anteils?wert, rucknahmepreis, unit (price|value), valore quota, intrinsieke waarde,
@@ -75,7 +75,7 @@ _CLOSE = """close, closing, close last, schluss(kurs)?, clot(ure)?, cierre, chiu
     close close price adjusted for splits,
     slot(koers)?, zamkniecie, slutkurs, lukkekurs, stangningskurs,
     終値, 收[盘盤][价價]?, 종가, закрытие"""
-_PRICE = """prices?, last, px last, (mth|dly)?prc, kurs, preis, zuletzt, letzter, cours, prix,
+_PRICE = """prices?, last, px last, (mth |dly )?prc, kurs, preis, zuletzt, letzter, cours, prix,
     dernier, ultimo, precio, prezzo, preco, cotizacion, cotacao, koers, laatste, ostatnio, cena,
     senaste, цена, (index )?level, index value, indexstand"""
 _ADJUSTED = "(adj|adjusted|bereinigter|ajustado|ajuste|rettificata)"
@@ -105,7 +105,7 @@ _WHOLE_HEADERS = {
     Field.CHANGE: any_of(
         """(nav |price |net |pct )?(change|chg)( pct)?, var, variation, variacion,
         variazione, variacao, veranderung, anderung, zmiana, verschil,
-        涨跌[幅额]?, 前日比, 등락률, (mth|dly)?retx"""
+        涨跌[幅额]?, 前日比, 등락률, (mth |dly )?retx"""
     ),
     Field.YIELD: any_of("yields?, ytm, yield to maturity, interest rate, zins(satz)?, taux"),
     Field.VALUE: any_of("(obs |market )?values?, wert, valeur, valore?, waarde, rate, balance"),

@@ -89,9 +89,9 @@ def _read(content: bytes | str, answers: Answers) -> AssetsReading:
         grids = grids_of(content, layout)
         expanded = [_expanded(grid) for grid in grids]
         table, column = _column(chosen_tables(expanded, layout), layout)
-        values = Decisions(given | {"column": column.header})
+        values = Decisions(given | {"column": column.header, "quotes": "separate"})
         draft = _only(drafts_of(table, values))
-    choices = list((values.choices | layout.choices).values())
+    choices = [c for c in (values.choices | layout.choices).values() if c.topic in ASSET_TOPICS]
     skipped = sorted((layout.skipped | values.skipped).values(), key=lambda row: row.line)
     reading = AssetsReading([], "", choices, skipped, [*dict.fromkeys(layout.notes + values.notes)])
     if draft is None:

@@ -14,8 +14,8 @@ from portfolios.readers.reading import SeriesReading
 _NOTES = {
     "unknown": Note(
         "price_only",
-        "The file does not show whether these prices include dividends. Unless you say that they "
-        "do, reports warn that returns may be too low.",
+        "The file does not show whether these prices include dividends. Unless “Dividends” is "
+        "set to “included”, reports warn that returns may be too low.",
     ),
     "excluded": Note("price_only", "The prices leave out dividends, so returns are too low."),
     "included": Note(

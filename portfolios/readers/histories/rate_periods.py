@@ -35,7 +35,7 @@ def with_rate_periods(
     yields = [float(sizes[at].mean()) for at in rates if kinds[at] == "yield"]
     inferred = [
         ("year" if kinds[at] == "yield" else "period")
-        if decisions.was_answered("kind", drafts[at].label)
+        if decisions.was_answered("kind", drafts[at].label) and not decisions.has_answer("rate")
         else _period(drafts[at], kinds[at], frequencies[at], sizes[at], yields)
         for at in rates
     ]

@@ -110,7 +110,7 @@ def drafts_of(table: Table, decisions: Decisions) -> list[Draft]:
     if all(column.is_empty for column in columns if column.field not in DESCRIPTIONS):
         for column in columns:
             _refuse_nan(column)
-    columns, groups, keys = examined(columns, dates.days)
+    columns, groups, keys = examined(columns, dates.days, decisions)
     sources = select(columns, decisions)
     wanted = list(dict.fromkeys(column for source in sources for column in source.columns))
     numbers = read_numbers(wanted, columns, table.grid.usual_decimal, decisions)

@@ -11,7 +11,6 @@ from portfolios.readers.decisions import AUTO, Decisions
 from portfolios.readers.layouts.columns import Column
 from portfolios.readers.reading import Unreadable
 
-_NAMED = (Field.OTHER, Field.SUBJECT)
 _NO_SERIES = (
     Field.DISTRIBUTION,
     Field.SPLIT,
@@ -54,9 +53,9 @@ def select(columns: list[Column], decisions: Decisions) -> list[Source]:
     numeric = [column for column in columns if column.holds_values]
     groups: dict[str, list[Column]] = {}
     for column in numeric:
-        groups.setdefault("" if column.field in _NAMED else column.subject, []).append(column)
-    wants_returns = decisions.answer("kind") == "return"
-    sources = [source for group in groups.values() for source in _sources(group, wants_returns)]
+        groups.setdefault("" if column.is_named else column.subject, []).append(column)
+    wanted = decisions.answer("kind")
+    sources = [source for group in groups.values() for source in _sources(group, wanted)]
     sources.sort(key=lambda source: numeric.index(source.value))
 
     options = {AUTO: "The usual columns", **{column.header: column.header for column in numeric}}
@@ -75,11 +74,13 @@ def select(columns: list[Column], decisions: Decisions) -> list[Source]:
     return sources
 
 
-def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
+def _sources(group: list[Column], wanted: str | None) -> list[Source]:
+    """`wanted` is the kind that the user has asked for, if any."""
+
     def having(*fields: Field) -> list[Column]:
         return [column for field in fields for column in group if column.field is field]
 
-    named, quotes = having(*_NAMED), having(Field.QUOTE)
+    named, quotes = having(Field.OTHER, Field.SUBJECT), having(Field.QUOTE)
     closes, adjusted = having(*CLOSES), having(Field.ADJUSTED)
     totals = having(Field.TOTAL_RETURN)
     adjusted += [column for column in totals if _is_level(column)]
@@ -88,8 +89,8 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
     changes = [
         c for c in having(Field.CHANGE) if c.proven or "%" in c.wording + "".join(c.cells[:5])
     ]
-    # One that is the change in a named price was put with that name, and adds nothing to it.
-    changes = [c for c in changes if wants_returns or not c.reason]
+    # The change in a price that has only a name stands in a group of its own, and adds nothing.
+    changes = [c for c in changes if wanted == "return" or not c.reason]
     values, yields = having(Field.VALUE), having(Field.YIELD)
     distributions, splits = having(Field.DISTRIBUTION), having(Field.SPLIT)
     lone = values + named if len(values + named) == 1 else []
@@ -97,7 +98,7 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
         closes, values, named = lone, [], []
 
     if not closes and named and len(quotes) >= 3:
-        # What comes first after the open, the high and the low is the close, by any name.
+        # Where values cannot show it, what follows the open, high and low is the close.
         closes, named = named[:1], named[1:]
 
     if not closes and not adjusted:
@@ -108,7 +109,9 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
         return [Source(column) for column in plain]
 
     others = [Source(column) for column in named if len(quotes) < 2 or column.shared]
-    if (totals and not adjusted) or (wants_returns and returns + changes):
+    if (totals and not adjusted and wanted != "price") or (
+        wanted == "return" and returns + changes
+    ):
         return [Source((returns + changes)[0]), *others]
     whole = [column for column in distributions if "total" in fold(column.header)]
     main = (closes or adjusted)[0]

@@ -13,6 +13,7 @@ from portfolios.readers.cells.words import MONTHS, fold
 from portfolios.readers.decisions import Decisions
 from portfolios.readers.layouts.date_columns import sample_of
 from portfolios.readers.layouts.day_grid import unfolded_days
+from portfolios.readers.layouts.digit_dates import with_digit_dates_spelled
 from portfolios.readers.layouts.year_grid import unfolded
 from portfolios.readers.reading import SkippedRow
 
@@ -27,7 +28,7 @@ def upright(grid: Grid, decisions: Decisions) -> tuple[Grid, list[SkippedRow]]:
         return _with_few_facts(grid, top).transposed(), []
     if _is_one_period(grid):
         return grid.transposed(), []
-    return _with_joined_dates(grid), []
+    return with_digit_dates_spelled(_with_joined_dates(grid)), []
 
 
 def _row_of_dates(grid: Grid) -> int | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portfolios.domain.display import counted
 from portfolios.domain.periods import Floats
 from portfolios.readers.cells.headers import CLOSES, SAYS_BENCHMARK, SAYS_RETURN, Field
 from portfolios.readers.cells.words import fold
@@ -45,11 +46,15 @@ def changes(columns: list[Column], steps: Steps) -> dict[Column, Column]:
             # An index fund's benchmark comes close to its change, but is not the same.
             fits = [fit for fit in fits if fit.exact >= 0.5]
         if fits:
-            fit = min(fits, key=lambda fit: (-round(fit.exact, 2), not fit.unit, fit.miss))
+            fit = min(fits, key=_rank)
             found |= _judged(column, fit, columns)
         elif column.field is Field.RETURN and any(price.field in CLOSES for price in prices):
             found[column] = column.recast(reason="does not follow from the prices")
     return found
+
+
+def _rank(fit: _Fit) -> tuple[bool, float, bool, float]:
+    return fit.price.field not in _HEADED, -round(fit.exact, 2), not fit.unit, fit.miss
 
 
 def _may_be_price(column: Column) -> bool:
@@ -116,6 +121,10 @@ def _judged(column: Column, fit: _Fit, columns: list[Column]) -> dict[Column, Co
     elif column.is_named and fit.exact >= 0.8 and not is_wanted:
         subject, reason = price.subject, f"the change in {price.header}"
         found[column] = proved.recast(field=Field.CHANGE, subject=subject, reason=reason)
+    elif is_bare and fit.excess.size and not column.is_named:
+        found[column] = proved.recast(
+            reason=f"disagrees with {price.header} on {counted(fit.excess.size, 'row')}"
+        )
     return found
 
 
@@ -125,4 +134,6 @@ def _holds_more(column: Column, fit: _Fit) -> bool:
     if column.field in _RETURNS:
         marked = bool((fit.price.values < 0).any())
         return marked or (fit.excess.size > 0 and (paid > 0).sum() >= 0.8 * paid.size)
+    if paid.size < fit.excess.size and (fit.excess > 0).all():
+        return True
     return bool(paid.size >= 3 and (paid > 0).mean() >= 0.95)

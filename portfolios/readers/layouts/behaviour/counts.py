@@ -15,12 +15,15 @@ def counts(columns: list[Column], steps: Steps) -> dict[Column, Column]:
     if len(steps.after) < 4:
         return {}
     whole = [column for column in columns if column.is_named and column.is_whole]
-    found = {c: c.left_out(what) for c in whole if not c.proven and (what := _counted(c, steps))}
+    # Among nothing but whole numbers, a wild or a calm one is as likely to be a fund.
+    odd = len(whole) < len(columns)
+    counted = {c: _counted(c, steps, odd=odd) for c in whole if not c.proven}
+    found = {column: column.left_out(what) for column, what in counted.items() if what}
     # With nothing else to read, they are what the file is about.
     return found if len(found) < len(columns) else {}
 
 
-def _counted(column: Column, steps: Steps) -> str:
+def _counted(column: Column, steps: Steps, *, odd: bool) -> str:
     before, after = steps.of(column)
     given = ~np.isnan(before + after)
     before, after = before[given], after[given]
@@ -32,7 +35,7 @@ def _counted(column: Column, steps: Steps) -> str:
     if (moves == 0).mean() >= 0.7:
         return "a code or a count"
     yearly_move = typical(np.log1p(after) - np.log1p(before)) * np.sqrt(steps.per_year)
-    if typical(after) < 100:
+    if not odd or typical(after) < 100:
         return ""
     if yearly_move > _WILDEST:
         return "moves like a volume"

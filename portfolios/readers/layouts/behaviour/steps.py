@@ -9,7 +9,7 @@ from portfolios.domain.periods import Days, Floats, Ints
 from portfolios.readers.layouts.columns import Column
 
 # Enough to judge a column by, and few enough to hold each against all the others.
-_MOST = 5000
+_MOST = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +25,13 @@ class Steps:
         before = np.concatenate([rows[:-1] for rows in runs])
         after = np.concatenate([rows[1:] for rows in runs])
         lengths = (days[after] - days[before]).astype(np.int64)
-        kept = np.flatnonzero(lengths > 0)
+        usual = float(np.median(lengths[lengths > 0])) if lengths.any() else 1
+        # Across a missing row, a price changes by more than the row's own return.
+        missed = (
+            np.busday_count(days[before], days[after]) > 1 if usual < 4 else lengths > 1.6 * usual
+        )
+        kept = np.flatnonzero((lengths > 0) & ~(missed & (missed.sum() < len(missed) / 2)))
         kept = kept[:: len(kept) // _MOST + 1]
-        usual = float(np.median(lengths[kept])) if kept.size else 1
         return cls(before[kept], after[kept], min(365 / usual, 252))
 
     def of(self, column: Column) -> tuple[Floats, Floats]:
