@@ -72,9 +72,9 @@ _TOPICS = {
         "Dividends",
         "Whether prices that stand alone hold the dividends: included, excluded or unknown",
         {
-            "unknown": "Not known: warn that they may be missing",
-            "included": "Included in the prices, or none are paid",
-            "excluded": "Left out of the prices",
+            "unknown": "Not known",
+            "included": "Included, or none paid",
+            "excluded": "Not included",
         },
     ),
     "distributions": Topic(
@@ -127,7 +127,9 @@ _TOPICS = {
 TOPICS: Mapping[str, str] = {name: topic.help for name, topic in _TOPICS.items()}
 # These can be answered for single columns, as in "Cash=yield; Code=omit; return".
 _BY_COLUMN = ("decimal", "kind", "frequency", "unit", "rate", "dividends")
-_OMITTING = {*_BY_COLUMN, "distributions", "returns", "repeated", "base", "quote"} - {"dividends"}
+_OMITTING = {*_BY_COLUMN, "distributions", "returns", "repeated", "quotes", "base", "quote"} - {
+    "dividends"
+}
 _LEAVE_OUT = {OMIT: "Leave it out"}
 
 

@@ -98,4 +98,5 @@ def _period(
     # Markets quote in whole basis points. Research files give each period's share, and say so.
     quoted = np.allclose(sizes, sizes.round(4), rtol=0, atol=1e-9)
     named = headers.RISK_FREE.search(words) and frequency.value in f"{words} {about}".split()
-    return "period" if named and not quoted else None
+    decades = len(sizes) >= 30 * frequency.per_year
+    return "period" if named and (decades or not quoted) else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from portfolios.readers.cells.grid import shortened
-from portfolios.readers.cells.headers import CLOSES, Field
+from portfolios.readers.cells.headers import CLOSES, SAYS_BENCHMARK, Field
 from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import AUTO, Decisions
 from portfolios.readers.layouts.columns import Column
@@ -108,7 +108,14 @@ def _sources(group: list[Column], wanted: str | None) -> list[Source]:
         plain += quotes + distributions * (len(named) > 1)
         return [Source(column) for column in plain]
 
-    others = [Source(column) for column in named if len(quotes) < 2 or column.shared]
+    # Beside an exchange's quotes, only the market is another series.
+    others = [
+        Source(column)
+        for column in named
+        if len(quotes) < 2
+        or column.shared
+        or (column.field is Field.OTHER and SAYS_BENCHMARK.fullmatch(fold(column.header)))
+    ]
     if (totals and not adjusted and wanted != "price") or (
         wanted == "return" and returns + changes
     ):

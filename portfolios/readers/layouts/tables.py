@@ -63,7 +63,7 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
         rows = rows[per_year[rows] >= np.median(per_year[rows])]
         if not (value_columns := _value_columns(grid, rows, date_column)).size:
             continue
-        rows = _without_footer(grid, rows, value_columns)
+        rows = _without_footer(grid, rows, date_column, value_columns)
         above = _aligned_header(grid, top, rows, date_column)
         heading = heading_of(above, date_column, value_columns)
         unused[rows] = False
@@ -83,11 +83,18 @@ def tables_in(grid: Grid, date_column: int) -> tuple[list[Table], list[SkippedRo
     return tables, [_skipped(grid, row, date_column) for row in np.flatnonzero(unused)[:20_000]]
 
 
-def _without_footer(grid: Grid, rows: Ints, value_columns: Ints) -> Ints:
-    """A footer may hold a date, such as that of the download, but stands apart and has no value."""
+def _without_footer(grid: Grid, rows: Ints, date_column: int, value_columns: Ints) -> Ints:
+    """A footer may hold dates: that of the download, or that of the highest price again."""
     for cut in np.flatnonzero(np.diff(rows) > 1)[-5:] + 1:
-        if len(rows) - cut <= 5 and not any(
-            map(is_number, grid.cells[np.ix_(rows[cut:], value_columns)].ravel())
+        if len(rows) - cut > min(5, cut / 2):
+            continue
+        below, dates = rows[cut:], grid.cells[:, date_column]
+        captioned = any(map(is_word, dates[rows[cut - 1] + 1 : below[0]]))
+        above = set(dates[rows[:cut]])
+        again = captioned and len(above) == cut and set(dates[below]) <= above
+        named = any(is_word(c) and not stamp_of(c) for c in grid.cells[below, :20].ravel())
+        if (again and not named) or not any(
+            map(is_number, grid.cells[np.ix_(below, value_columns)].ravel())
         ):
             return rows[:cut]
     return rows

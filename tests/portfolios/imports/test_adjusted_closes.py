@@ -84,3 +84,14 @@ def test_an_export_keeps_the_marks(api, user, form, marks):
     series.delete()
     assert send_file(api, content, f"oak.{form}").status_code == 201
     assert Series.objects.values(*fields).get() == fields
+
+
+def test_the_answer_on_dividends_marks_the_series_and_outlasts_the_same_file(api):
+    def marks(**fields):
+        series, _ = put(api, "Date,Close", 100, 101, 99, **fields)
+        return series.price_only, series.total_return
+
+    assert marks() == (True, False)
+    assert marks(dividends="included") == (False, True)
+    assert marks() == (False, True)
+    assert marks(dividends="excluded") == (True, False)

@@ -38,10 +38,16 @@ def changes(columns: list[Column], steps: Steps) -> dict[Column, Column]:
         return {}
     prices = [column for column in columns if _may_be_price(column)]
     found: dict[Column, Column] = {}
+    few = steps.few()
     for column in columns:
         if column in prices or not (column.is_named or column.field in (*_RETURNS, Field.CHANGE)):
             continue
-        fits = [fit for price in prices for fit in _fits(column, price, steps)]
+        fits = [
+            fit
+            for price in prices
+            if _move_together(column, price, few)
+            for fit in _fits(column, price, steps)
+        ]
         if column.field not in _RETURNS:
             # An index fund's benchmark comes close to its change, but is not the same.
             fits = [fit for fit in fits if fit.exact >= 0.5]
@@ -64,6 +70,16 @@ def _may_be_price(column: Column) -> bool:
     unheaded = column.is_named or column.field is Field.VALUE
     positive = given.size > 0 and given.min() >= 0 and np.median(given) > 0.3
     return bool(unheaded and positive and "%" not in "".join(column.cells[:5]))
+
+
+def _move_together(column: Column, price: Column, steps: Steps) -> bool:
+    """A quick test that spares most pairs the full one: whether their signs mostly agree."""
+    old, new = np.abs(steps.of(price))
+    for stated in steps.of(column):
+        signs = np.nan_to_num(np.sign(stated * (new - old)))
+        if abs(signs.sum()) >= 0.4 * np.count_nonzero(signs):
+            return True
+    return False
 
 
 def _fits(column: Column, price: Column, steps: Steps) -> Iterator[_Fit]:

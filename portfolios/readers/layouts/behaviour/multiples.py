@@ -37,10 +37,10 @@ def _as_multiple(column: Column, close: Column, steps: Steps) -> Column | None:
         return None
     if np.median(factors) > 1000:
         return column.left_out(f"{close.header} times a number of shares")
-    if (factors == 1).all():
-        return column.left_out(f"the same as {close.header}")
+    if steady.all():
+        return column.left_out(f"moves exactly as {close.header} does")
     # Each dividend raises the factor, which is one at the end from which it was worked out.
     anchored = min(abs(factors[0] - 1), abs(factors[-1] - 1)) < 0.001
-    if anchored and not steady.all() and (moves[~steady] > 0).mean() >= 0.8:
+    if anchored and (moves[~steady] > 0).mean() >= 0.8:
         return column.recast(field=Field.ADJUSTED, subject=close.subject)
     return None

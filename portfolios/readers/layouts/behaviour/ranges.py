@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolios.readers.cells.headers import CLOSES, Field
-from portfolios.readers.decisions import Decisions
+from portfolios.readers.decisions import Decisions, LeftOut
 from portfolios.readers.layouts.behaviour.steps import Steps, typical
 from portfolios.readers.layouts.columns import Column
 
@@ -42,7 +42,12 @@ def trading_ranges(
         "close of one price, or separate series?"
     )
     inferred = "one" if any(one.sure for one in ranges) or decisions.answer("column") else None
-    if decisions.settle("quotes", inferred, question) == "separate":
+    members = [column for one in ranges for column in one.four]
+    try:
+        answer = decisions.settle("quotes", inferred, question, about=[c.header for c in members])
+    except LeftOut:
+        return {column: column.left_out("as you chose") for column in members}
+    if answer == "separate":
         return {}
 
     found = {}

@@ -1,6 +1,6 @@
 """Each row with the one before it in time, whatever the order of the file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -33,6 +33,11 @@ class Steps:
         kept = np.flatnonzero((lengths > 0) & ~(missed & (missed.sum() < len(missed) / 2)))
         kept = kept[:: len(kept) // _MOST + 1]
         return cls(before[kept], after[kept], min(365 / usual, 252))
+
+    def few(self) -> Self:
+        """A spread of them, to rule things out by."""
+        stride = len(self.after) // 100 + 1
+        return replace(self, before=self.before[::stride], after=self.after[::stride])
 
     def of(self, column: Column) -> tuple[Floats, Floats]:
         """The column's values before and after each step."""

@@ -26,6 +26,7 @@ def test_quotes_that_do_not_show_what_they_are_raise_questions():
     text = table({"W": close, "X": close + 0.1, "Y": close + 1, "Z": close - 1}, DAYS[:8])
     assert asked(text) == "quotes"
     assert list(every(text, quotes="separate")) == list("WXYZ")
+    assert not read(text.replace("\n", ",70.5\n"), answers={"quotes": "omit"}).questions
     assert asked(text, quotes="one") == "column"
     assert values(only(text, quotes="one", column="W")) == close.tolist()
 

@@ -100,6 +100,7 @@ def test_dates_of_publication_do_not_turn_a_table():
         "2024-06-01,40 rows were exported",
         "Copyright 2024,All rights reserved,1,2",
         "40 rows",
+        "\nHighest,91.2\n2023-04-03,91.2",
     ],
 )
 def test_a_footer_does_not_refuse_the_file(footer):
