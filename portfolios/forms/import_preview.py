@@ -28,6 +28,7 @@ CALM_NOTES = {
     "role_kept",
     "missing_values",
     "partial_period",
+    "total_return",
 }
 
 

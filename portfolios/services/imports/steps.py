@@ -153,6 +153,9 @@ def _plan_rows(step: Step, series: Series, before: Rows) -> None:
                 "price_only": not total_return and _price_only(step, series, merging),
             }
         step.updates |= {name: new for name, new in wanted.items() if new != getattr(series, name)}
+        if found.dividends_answered and step.updates.keys() & {"price_only", "total_return"}:
+            message = "Importing changes whether the stored series counts as including dividends."
+            step.notes.append(Note("dividends_remarked", message))
 
 
 def _join(
