@@ -5,14 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from portfolios.readers.cells.grid import shortened
-from portfolios.readers.cells.headers import CLOSES, Field
+from portfolios.readers.cells.headers import CLOSES, SAYS_BENCHMARK, Field
 from portfolios.readers.cells.words import fold
 from portfolios.readers.decisions import AUTO, Decisions
 from portfolios.readers.layouts.columns import Column
 from portfolios.readers.reading import Unreadable
 
-_NAMED = (Field.OTHER, Field.SUBJECT)
-_NO_SERIES = (Field.DISTRIBUTION, Field.SPLIT, Field.ACTIVITY, Field.FLOW, Field.CUMULATIVE)
+_NO_SERIES = (
+    Field.DISTRIBUTION,
+    Field.SPLIT,
+    Field.ACTIVITY,
+    Field.FLOW,
+    Field.CUMULATIVE,
+    Field.IDLE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +53,19 @@ def select(columns: list[Column], decisions: Decisions) -> list[Source]:
     numeric = [column for column in columns if column.holds_values]
     groups: dict[str, list[Column]] = {}
     for column in numeric:
-        groups.setdefault("" if column.field in _NAMED else column.subject, []).append(column)
-    wants_returns = decisions.answer("kind") == "return"
-    sources = [source for group in groups.values() for source in _sources(group, wants_returns)]
+        groups.setdefault("" if column.is_named else column.subject, []).append(column)
+    wanted = decisions.answer("kind")
+    sources = [source for group in groups.values() for source in _sources(group, wanted)]
     sources.sort(key=lambda source: numeric.index(source.value))
 
     options = {AUTO: "The usual columns", **{column.header: column.header for column in numeric}}
+    inferred: str | None = AUTO
+    doubtful = [column.header for column in numeric if column.proven == "maybe close"][:2]
+    if doubtful and not decisions.answer("column"):
+        inferred, options = None, {header: header for header in doubtful}
+    question = f"{' and '.join(doubtful)} seem to be the open and the close. Which is the close?"
     if len(numeric) > 1 or decisions.answer("column"):
-        header = decisions.settle("column", AUTO, options=options)
+        header = decisions.settle("column", inferred, question, options)
         if header != AUTO:
             return [_only(next(c for c in numeric if c.header == header), sources)]
     if not sources:
@@ -63,17 +74,23 @@ def select(columns: list[Column], decisions: Decisions) -> list[Source]:
     return sources
 
 
-def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
+def _sources(group: list[Column], wanted: str | None) -> list[Source]:
+    """`wanted` is the kind that the user has asked for, if any."""
+
     def having(*fields: Field) -> list[Column]:
         return [column for field in fields for column in group if column.field is field]
 
-    named, quotes = having(*_NAMED), having(Field.QUOTE)
+    named, quotes = having(Field.OTHER, Field.SUBJECT), having(Field.QUOTE)
     closes, adjusted = having(*CLOSES), having(Field.ADJUSTED)
     totals = having(Field.TOTAL_RETURN)
     adjusted += [column for column in totals if _is_level(column)]
     totals = [column for column in totals if column not in adjusted]
     returns = totals + having(Field.RETURN)
-    changes = [c for c in having(Field.CHANGE) if "%" in c.wording + "".join(c.cells[:5])]
+    changes = [
+        c for c in having(Field.CHANGE) if c.proven or "%" in c.wording + "".join(c.cells[:5])
+    ]
+    # The change in a price that has only a name stands in a group of its own, and adds nothing.
+    changes = [c for c in changes if wanted == "return" or not c.reason]
     values, yields = having(Field.VALUE), having(Field.YIELD)
     distributions, splits = having(Field.DISTRIBUTION), having(Field.SPLIT)
     lone = values + named if len(values + named) == 1 else []
@@ -81,7 +98,7 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
         closes, values, named = lone, [], []
 
     if not closes and named and len(quotes) >= 3:
-        # What comes first after the open, the high and the low is the close, by any name.
+        # Where values cannot show it, what follows the open, high and low is the close.
         closes, named = named[:1], named[1:]
 
     if not closes and not adjusted:
@@ -91,8 +108,17 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
         plain += quotes + distributions * (len(named) > 1)
         return [Source(column) for column in plain]
 
-    others = [] if len(quotes) > 1 else [Source(column) for column in named]
-    if (totals and not adjusted) or (wants_returns and returns + changes):
+    # Beside an exchange's quotes, only the market is another series.
+    others = [
+        Source(column)
+        for column in named
+        if len(quotes) < 2
+        or column.shared
+        or (column.field is Field.OTHER and SAYS_BENCHMARK.fullmatch(fold(column.header)))
+    ]
+    if (totals and not adjusted and wanted != "price") or (
+        wanted == "return" and returns + changes
+    ):
         return [Source((returns + changes)[0]), *others]
     whole = [column for column in distributions if "total" in fold(column.header)]
     main = (closes or adjusted)[0]
@@ -110,7 +136,7 @@ def _sources(group: list[Column], wants_returns: bool) -> list[Source]:
 
 def _is_level(column: Column, above: float = 5) -> bool:
     """Whether a column that may be a level or a return is positive throughout, with no % sign."""
-    numbers = column.numerals.read(column.numerals.likely_mark)
+    numbers = column.glance
     given = numbers.values[~np.isnan(numbers.values)]
     unsigned = not numbers.percent.any() and "%" not in column.wording
     return unsigned and bool(given.size) and bool(given.min() > above)
@@ -120,7 +146,7 @@ def _only(column: Column, sources: list[Source]) -> Source:
     for source in sources:
         if column is source.preferred:
             return source
-        if column is source.value:
+        if column is source.value or column.proven == source.value.proven == "maybe close":
             return Source(column, None, source.distributions, source.split, source.traded)
     return Source(column)
 
@@ -145,7 +171,7 @@ def _note_unused(columns: list[Column], sources: list[Source], decisions: Decisi
             "are not returns, and alpha and beta from them will be wrong.",
         )
     unused = [
-        column.header
+        f"{column.header} ({column.reason})" if column.reason else column.header
         for column in columns
         if column not in used and (column.holds_values or (column.is_empty and column.subject))
     ]

@@ -76,7 +76,7 @@ class Entry:
         # The last header may span a currency and its figure.
         width = max(at for at, header in enumerate(self._headers) if header) + 1
         width += width in (*self._columns.roles.values(), *self._columns.currencies.values())
-        if any(self.row.cells[width:]):
+        if any(map(str.isalnum, "".join(self.row.cells[width:]))):
             raise Unfit("It has more cells than there are headers, so they may have shifted.")
         for role, at in self._columns.roles.items():
             cell = self._columns.figures[at][self._place]
