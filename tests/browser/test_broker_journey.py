@@ -36,3 +36,23 @@ def test_from_a_brokers_file_to_the_alpha_history(signed_in_page, user, tmp_path
     expect(page.locator("#alpha")).to_have_text("0.00%")
     chart = page.locator("#history .chart[data-drawn]")
     assert chart.evaluate("chart => chart.data.find(one => one.name == 'Beta').y") == [1] * 13
+
+
+def test_from_a_list_of_holdings_to_an_allocation(signed_in_page, user, tmp_path):
+    page, holdings = signed_in_page, tmp_path / "positions.csv"
+    user.benchmark = make_series(None, "Index", CLOSES, kind="price", dates=DAYS, model=Benchmark)
+    user.save()
+    make_series(user, "Tracker", CLOSES, kind="price", dates=DAYS, symbol="TRKR")
+    holdings.write_text("Symbol,Quantity,Price,Market Value,Cost Basis\nTRKR,10,50,500,400\n")
+
+    page.get_by_role("link", name="Import", exact=True).click()
+    page.wait_for_load_state()  # so that its script sends the file at once
+    page.set_input_files("[type=file]", holdings)
+    expect(page.locator("#proof")).to_contain_text("The one row adds up.")
+    page.wait_for_load_state()  # so that its script follows the choice
+    page.get_by_label("Into").select_option(label="A new allocation")
+    expect(page.locator(".security")).to_contain_text("100.00%")
+    page.click("#confirm")
+    page.get_by_role("link", name="Alpha and beta").click()
+    expect(page.locator("#beta")).to_have_text("1.00")
+    expect(page.get_by_text("assumes today’s holdings throughout")).to_be_visible()

@@ -96,13 +96,15 @@ def _rows(proof: Proof, unread: int) -> str:
     if not rows:
         return "No row is read yet."
     read = " read" * bool(unread)
-    of = counted(rows, "row") + read
-    if proof.contradicted:
+    of = ("one row" if rows == 1 else f"{rows:,} rows") + read
+    if proof.contradicted == rows == 1:
+        said = f"The {of} does not add up"
+    elif proof.contradicted:
         said = (
             f"{proof.contradicted:,} of {of} {_verb(proof.contradicted, 'does', 'do')} not add up"
         )
     elif proof.confirmed == rows:
-        few = {1: f"The one row{read} adds up", 2: f"Both rows{read} add up"}
+        few = {1: f"The {of} adds up", 2: f"Both rows{read} add up"}
         said = few.get(rows, f"All {of} add up")
     elif proof.confirmed:
         said = f"{proof.confirmed:,} of {of} {_verb(proof.confirmed, 'adds', 'add')} up"
