@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from portfolios.models import Upload
-from portfolios.services.statements.plan import DIFFERENCES
+from portfolios.services.statements.instructions import DIFFERENCES
 
 
 class AnswersField(serializers.JSONField):

@@ -18,7 +18,12 @@ from portfolios.readers.statements.statement import COLUMN_ROLES, SKIP, Mappings
 from portfolios.services.series_lookup import SeriesLookup
 from portfolios.services.statements.answers import TYPE_ANSWERS, number
 from portfolios.services.statements.flow import with_roles
-from portfolios.services.statements.plan import DIFFERENCES, FundChoice, Instructions, OpeningAnswer
+from portfolios.services.statements.instructions import (
+    DIFFERENCES,
+    FundChoice,
+    Instructions,
+    OpeningAnswer,
+)
 
 NEW, NEW_GROUP, NEW_ALLOCATION = "new", "new-group", "new-allocation"
 # Of an opening position: add none.

@@ -12,7 +12,8 @@ from portfolios.access import owned_portfolios
 from portfolios.domain.display import counted, number, percent, plain
 from portfolios.models import Upload, User
 from portfolios.services.statements.answers import NO_LEDGER, editable_ledger, instructions_from
-from portfolios.services.statements.plan import DIFFERENCES, Instructions, Match, Plan
+from portfolios.services.statements.instructions import DIFFERENCES, Instructions
+from portfolios.services.statements.plan import Match, Plan
 from portfolios.services.statements.proof import net_cash, sentence_of
 from portfolios.services.statements.summary import notes_of
 

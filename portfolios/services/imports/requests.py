@@ -28,7 +28,7 @@ from portfolios.services.statements.flow import (
     import_statement,
     read_statement_for,
 )
-from portfolios.services.statements.plan import Instructions
+from portfolios.services.statements.instructions import Instructions
 from portfolios.services.statements.planning import plan_statement
 from portfolios.services.statements.summary import statement_as_json
 

@@ -13,7 +13,7 @@ from portfolios.models import Portfolio, Series, User
 from portfolios.models.fields import NOT_FOUND
 from portfolios.readers.statements.statement import BY_ROW, COLUMN_ROLES, SKIP, Mappings
 from portfolios.services.series_lookup import SeriesLookup
-from portfolios.services.statements.plan import FundChoice, Instructions, OpeningAnswer
+from portfolios.services.statements.instructions import FundChoice, Instructions, OpeningAnswer
 from portfolios.services.typed_numbers import parse_number
 
 T = TypeVar("T")

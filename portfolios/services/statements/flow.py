@@ -16,13 +16,8 @@ from portfolios.readers.reading import Answers
 from portfolios.readers.statements.statement import REPEATABLE_ROLES, Mappings, Statement
 from portfolios.services.portfolios import save_portfolio
 from portfolios.services.quotas import check_series_room
-from portfolios.services.statements.plan import (
-    OPENING_ID,
-    STATED_ID,
-    Instructions,
-    LedgerPlan,
-    Plan,
-)
+from portfolios.services.statements.instructions import Instructions
+from portfolios.services.statements.plan import OPENING_ID, STATED_ID, LedgerPlan, Plan
 from portfolios.services.statements.planning import plan_statement
 from portfolios.services.statements.questions import questions_of
 from portfolios.services.statements.securities import remember_matches

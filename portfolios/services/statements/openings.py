@@ -10,14 +10,8 @@ from portfolios.domain.ledger import STEP, ZERO, Entry, Split, Type, exact_ratio
 from portfolios.domain.notes import Note
 from portfolios.domain.rows import Rows
 from portfolios.models import Transaction
-from portfolios.services.statements.plan import (
-    OPENING_ID,
-    STATED_ID,
-    Opening,
-    OpeningAnswer,
-    Position,
-    Row,
-)
+from portfolios.services.statements.instructions import OpeningAnswer
+from portfolios.services.statements.plan import OPENING_ID, STATED_ID, Opening, Position, Row
 from portfolios.services.transactions import UNSTORED
 
 _PAID_ON_UNITS = (Type.DIVIDEND, Type.RETURN_OF_CAPITAL)

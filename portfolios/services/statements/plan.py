@@ -1,7 +1,6 @@
-"""What the import of a statement is told, and what it would do."""
+"""What the import of a statement would do."""
 
 import hashlib
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -13,66 +12,13 @@ from portfolios.domain.ledger import Entry
 from portfolios.domain.notes import Note
 from portfolios.models import Portfolio, Series, Transaction
 from portfolios.readers.reading import SkippedRow
-from portfolios.readers.statements.statement import Line, Mappings, Security, Statement, Unread
+from portfolios.readers.statements.statement import Line, Security, Statement, Unread
+from portfolios.services.statements.instructions import Instructions
 
 # The external id of an opening position starts with this, so that it is known later.
 OPENING_ID = "opening-position:"
 # And that of one which holdings state, with this.
 STATED_ID = f"{OPENING_ID}stated:"
-KEEP, ADJUST = "keep", "adjust"
-DIFFERENCES = {
-    KEEP: "Leave the ledger as the transactions have it",
-    ADJUST: "Add transfers on the holdings’ date, so that it matches them",
-}
-
-
-@dataclass(frozen=True)
-class FundChoice:
-    """The user's word on a security: skip it, this fund, or else a new fund."""
-
-    skip: bool = False
-    fund: Series | None = None
-    name: str = ""
-    currency: str = ""
-
-
-@dataclass(frozen=True)
-class OpeningAnswer:
-    """What was held before the statement. Without `units`, as many as are suggested."""
-
-    skip: bool = False
-    units: Decimal | None = None
-    price: Decimal | None = None
-
-
-@dataclass(frozen=True)
-class Instructions:
-    """With no `ledger`, the one called `name` is used, or created with the settings below it.
-
-    With `split_accounts`, those stand for a group, and with `allocation`, for an allocation.
-    """
-
-    filename: str = ""
-    ledger: Portfolio | None = None
-    new_ledger: bool = False
-    name: str = ""
-    currency: str = ""
-    benchmark: Series | None = None
-    track_cash: bool = False
-    mappings: Mappings = field(default_factory=Mappings)
-    skip_unread: bool = False
-    # By `Match.key` and `Position.key`.
-    funds: Mapping[str, FundChoice] = field(default_factory=dict)
-    openings: Mapping[str, OpeningAnswer] = field(default_factory=dict)
-    suggested_openings: bool = False
-    # Takes only those suggestions that follow from the file's holdings.
-    stated_openings: bool = False
-    remove_openings: bool = False
-    split_accounts: bool = False
-    allocation: bool = False
-    holdings_today: bool = False
-    # One of DIFFERENCES.
-    differences: str = ""
 
 
 @dataclass

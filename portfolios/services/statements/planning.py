@@ -16,9 +16,10 @@ from portfolios.services.statements.accounts import Part, divided, splits_elsewh
 from portfolios.services.statements.allocations import weigh
 from portfolios.services.statements.duplicates import Item, mark_known
 from portfolios.services.statements.holdings import settle_pending
+from portfolios.services.statements.instructions import ADJUST, Instructions
 from portfolios.services.statements.lists import opening_lines
 from portfolios.services.statements.marks import mark_funds
-from portfolios.services.statements.plan import ADJUST, Instructions, LedgerPlan, Match, Plan
+from portfolios.services.statements.plan import LedgerPlan, Match, Plan
 from portfolios.services.statements.positions import (
     Reckoner,
     find_doubled,

@@ -9,16 +9,15 @@ from portfolios.domain.rows import Rows
 from portfolios.models import Series, Transaction
 from portfolios.readers.statements.statement import Holding, Security
 from portfolios.services.statements.duplicates import Item
+from portfolios.services.statements.instructions import Instructions, OpeningAnswer
 from portfolios.services.statements.lists import per_unit
 from portfolios.services.statements.openings import Reckoning, held_on
 from portfolios.services.statements.plan import (
     OPENING_ID,
     STATED_ID,
     Difference,
-    Instructions,
     LedgerPlan,
     Match,
-    OpeningAnswer,
     Position,
     Stated,
 )
@@ -109,8 +108,10 @@ class Reckoner:
         kept = [item for item in stored if item.entry.id not in removed]
         self._all = by_fund(item.entry for item in stored)
         self._kept = by_fund(item.entry for item in kept)
-        self._openings = [item for item in kept if item.external_id.startswith(OPENING_ID)]
-        self._opened = by_fund(item.entry for item in self._openings)
+        self._opened = by_fund(one for one, name in kept if name.startswith(OPENING_ID))
+        stated = (one.date for one, name in kept if name.startswith(STATED_ID))
+        # The last day for which holdings have said what the ledger held.
+        self._settled = max(stated, default=date.min)
         self._days = [one.date for one, name in kept if not name.startswith(OPENING_ID)]
         self._repeat = bool(plan.rows) and all(row.known for row in plan.rows)
         self._prices: dict[int, Rows] = {}
@@ -129,10 +130,10 @@ class Reckoner:
         opened = first - timedelta(1) if first else self._start(day)
         for position in plan.positions:
             number = position.match.number
-            said = stated.get(number, nothing)
+            said = stated.get(number, nothing) if self._can_check(number, day) else None
             if (earlier := restated.get(number)) and (not said or said.day < earlier.day):
                 said = earlier
-            position.stated = said if said and self._can_check(number, said.day) else None
+            position.stated = said
             self._settle(position, opened, day, accepted=number in restated)
             if position.stated and position.closing is not None:
                 self._compare(position.match.fund, position.closing, position.stated)
@@ -144,14 +145,14 @@ class Reckoner:
     def _start(self, day: date) -> date:
         """When the units arrived that a list of that day has beyond the ledger's."""
         # Where earlier holdings have settled the start, further units came after it.
-        if any(item.external_id.startswith(STATED_ID) for item in self._openings):
+        if self._settled > date.min:
             return day
         return min(day, min(self._days, default=date.max) - timedelta(1))
 
     def _can_check(self, number: int, day: date) -> bool:
-        """Not where an opening position stands for units of that time, or for trades too."""
+        """Not where an opening position is doubled, or later ones have settled what was held."""
         doubled = [] if self._plan.removed else self._plan.doubled
-        later = any(one.date > day for one in self._opened[number])
+        later = self._settled > day or any(one.date > day for one in self._opened[number])
         return not later and not any(one.fund_id == number for one in doubled)
 
     def _restated(self) -> dict[int, Stated]:

@@ -56,6 +56,8 @@ def sentence_of(plan: Plan) -> str:
         sentences[0] = f"{sentences[0][:-1]},{' and' * (len(clauses) == 1)} {joined(clauses)}."
     elif clauses:
         sentences.append(f"T{', and '.join(clauses)[1:]}.")
+    if proof.contradicted and any(one.topic == "mismatch" for one in plan.statement.choices):
+        sentences.append("What does not add up is read as you have chosen.")
     if proof.unused:
         names = listed([f"“{header}”" for header in proof.unused], 6)
         verb = "s {} are" if proof.unused[1:] else " {} is"

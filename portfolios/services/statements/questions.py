@@ -9,14 +9,8 @@ from typing import Any
 from portfolios.domain.display import counted, listed, plain
 from portfolios.domain.ledger import Type
 from portfolios.readers.statements.statement import SKIP, Doubt, Unread
-from portfolios.services.statements.plan import (
-    ADJUST,
-    DIFFERENCES,
-    Difference,
-    Opening,
-    Plan,
-    Position,
-)
+from portfolios.services.statements.instructions import ADJUST, DIFFERENCES
+from portfolios.services.statements.plan import Difference, Opening, Plan, Position
 
 Json = dict[str, Any]
 

@@ -14,7 +14,8 @@ from portfolios.models.fields import validate_isin
 from portfolios.readers.statements.statement import Security, Statement
 from portfolios.services.imports.matching import folded
 from portfolios.services.statements.accounts import storable
-from portfolios.services.statements.plan import FundChoice, Match
+from portfolios.services.statements.instructions import FundChoice
+from portfolios.services.statements.plan import Match
 
 IDENTIFIERS = ("isin", "cusip", "symbol", "name")
 # The ways to match, best first.

@@ -8,7 +8,8 @@ from portfolios.domain.display import listed, plain, units_text
 from portfolios.domain.notes import Note
 from portfolios.models import Portfolio, Transaction
 from portfolios.readers.statements import as_json
-from portfolios.services.statements.plan import KEEP, LedgerPlan, Match, Plan, Position, Row
+from portfolios.services.statements.instructions import KEEP
+from portfolios.services.statements.plan import LedgerPlan, Match, Plan, Position, Row
 from portfolios.services.statements.proof import proof_as_json
 from portfolios.services.statements.questions import Json, openings_of, questions_of
 
@@ -23,8 +24,8 @@ def remarks_of(plan: Plan) -> list[Note]:
         notes.insert(0, _assumption(plan))
     elif plan.is_list and (later := [one.key for one in plan.positions if not one.stated]):
         message = (
-            f"Not compared, since the ledger has an opening position for them that is later than "
-            f"the list, or doubled: {listed(later)}."
+            "Not compared, since the ledger has opening positions that are later than the list, "
+            f"or doubled: {listed(later)}."
         )
         notes.append(Note("not_compared", message))
     return notes + plan.notes

@@ -12,7 +12,7 @@ from portfolios.domain.currencies import major_unit
 from portfolios.models import Portfolio, User
 from portfolios.readers.statements.statement import Holding, Line, Statement
 from portfolios.services.statements.accounts import accounts_of, storable
-from portfolios.services.statements.plan import Instructions
+from portfolios.services.statements.instructions import Instructions
 
 Kind = Portfolio.Kind
 # A column with more is hardly one of accounts.

@@ -6,7 +6,7 @@ from decimal import Decimal
 from portfolios.domain.ledger import Type
 from portfolios.readers.statements.statement import Holding, Line, Security, Statement
 from portfolios.services.statements.flow import import_statement
-from portfolios.services.statements.plan import Instructions
+from portfolios.services.statements.instructions import Instructions
 from portfolios.services.statements.planning import plan_statement
 from portfolios.services.statements.summary import statement_as_json
 from portfolios.services.statements.undo import undo_statement, undoable_files

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from portfolios.domain.notes import Note
 from portfolios.models import LastStatement, Portfolio, Series, Transaction
 from portfolios.services.statements import flow
-from portfolios.services.statements.plan import OpeningAnswer
+from portfolios.services.statements.instructions import OpeningAnswer
 from tests.portfolios.imports.built import holding, line, statement, stored, tried, undo
 from tests.portfolios.imports.stating import codes, held
 

@@ -180,6 +180,12 @@ def test_the_missing_sale_replaces_the_transfer_that_stood_for_it(user):
     assert entries("type", "units") == [("buy", 4), ("transfer_out", 3)]
 
 
+def test_an_earlier_list_does_not_bring_back_what_was_sold_since(user):
+    stored(user, LIST)
+    older = statement(holding("SOLD", 3, 30, day=date(2024, 1, 31)))
+    assert stored(user, older, stated_openings=True)["added"] == 0
+
+
 def test_a_later_list_adds_its_further_units_on_its_own_date(user):
     stored(user, statement(holding("QUIL", 10, 500, 400)))
     june = date(2024, 6, 28)

@@ -68,6 +68,7 @@ def test_a_doubt_blocks_until_answered_and_the_answer_can_be_changed(pages):
     assert not Portfolio.objects.exists()
     page = submit(page, **{"read-mismatch": "price"})
     assert '<select id="read-mismatch"' in page.text
+    assert "is read as you have chosen" in page.text
     submit(submit(page, **{"read-mismatch": "total"}), do="confirm")
     assert Transaction.objects.get(date="2024-02-02").price == 45
 
