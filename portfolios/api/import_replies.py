@@ -49,6 +49,7 @@ class ImportedSeriesSerializer(serializers.Serializer):
     symbol = serializers.CharField()
     currency = serializers.CharField()
     base = serializers.CharField()
+    dividends = serializers.CharField(help_text="Of bare prices: included, excluded or unknown.")
     span = serializers.ListField(child=serializers.DateField(), help_text="First and last date.")
     count = serializers.IntegerField(help_text="Rows in the file.")
     added = serializers.IntegerField()

@@ -184,9 +184,7 @@ def _fit_income(columns: Columns, sample: Sample) -> None:
     for net, gross, tax in product(total + free, due, [None, *free]):
         if len({net, gross, tax} - {None}) < 3 - (gross, tax).count(None):
             continue
-        if net not in total and not (
-            gross in columns.all("gross", "amount") and _may_replace(columns, sample, net)
-        ):
+        if net not in total and not _may_replace(columns, sample, net, gross):
             continue
         charged = sample.size(tax, *listed)
         rows = sample.income & (charged > 0) if tax is None else sample.size(tax) > 0
@@ -204,10 +202,12 @@ def _fit_income(columns: Columns, sample: Sample) -> None:
             return
 
 
-def _may_replace(columns: Columns, sample: Sample, net: int) -> bool:
-    """Whether a column has a figure in every row that the amount has one in."""
-    total = columns.all("amount")
-    return not columns.told & {*total} and bool(sample.size(net)[sample.size(*total) > 0].all())
+def _may_replace(columns: Columns, sample: Sample, net: int, gross: int | None) -> bool:
+    """A further column is the cash only if that taken for it proves to be the gross."""
+    total = columns.all(*CASH)[:1]
+    if gross not in (total or columns.all("gross")) or columns.told & {*total}:
+        return False
+    return bool(sample.size(net)[sample.size(*total) > 0].all())
 
 
 def _fit_balance(columns: Columns, sample: Sample) -> None:

@@ -66,8 +66,8 @@ def test_whose_the_one_currency_is_is_asked_without_evidence():
 
 
 def test_tax_in_the_currency_of_the_gross_dividend_is_converted():
-    headers = "Date,Type,Symbol,Account currency,Total,FX rate,Gross amount,Withholding tax"
-    statement = read(dated(headers, "Dividend,AB,GBP,127.50,0.75,200,30"))
+    headers = "Date,Type,Symbol,Account currency,Total,FX rate,Gross amount,Withholding tax,Xa"
+    statement = read(dated(headers, "Dividend,AB,GBP,127.50,0.75,200,30,170"))
     assert briefs(statement) == ["dividend AB amount=150 GBP", "tax AB amount=22.5 GBP"]
 
 
