@@ -100,7 +100,9 @@ def _covered(orders: list[Order]) -> int:
 
 def _is_a_pattern(orders: list[Order], trades: int) -> bool:
     """Fills of 200, 100 and 100 do happen, but not throughout, nor at an average price."""
-    if _covered(orders) >= 0.8 * trades and _covered(orders) > 2:
+    # Equal fills are common, so it takes more than one trade that is listed twice.
+    terms = {(one.date, one.label, one.units) for (one,), _ in orders}
+    if _covered(orders) >= 0.8 * trades and (len(terms) > 1 or any(o.fills[1:] for o in orders)):
         return True
     return any(
         _stands_out(summary, fills) and (fills[1:] or trades == 2) for (summary,), fills in orders
@@ -114,6 +116,11 @@ def _stands_out(summary: Record, fills: list[Record]) -> bool:
     for own, *others in zip(summary.row.cells, *(fill.row.cells for fill in fills), strict=True):
         if all(is_missing(own) != is_missing(other) for other in others):
             return True
-        if len(set(others)) == 1 and own != others[0] and own.replace(" ", "").isalpha():
+        if (
+            own != summary.external_id
+            and len({own, *others}) == 2
+            and own not in others
+            and own.replace(" ", "").isalpha()
+        ):
             return True
     return False
