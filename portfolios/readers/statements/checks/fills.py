@@ -99,28 +99,37 @@ def _covered(orders: list[Order]) -> int:
 
 
 def _is_a_pattern(orders: list[Order], trades: int) -> bool:
-    """Fills of 200, 100 and 100 do happen, but not throughout, nor at an average price."""
-    # Equal fills are common, so it takes more than one trade that is listed twice.
-    terms = {(one.date, one.label, one.units) for (one,), _ in orders}
-    if _covered(orders) >= 0.8 * trades and (len(terms) > 1 or any(o.fills[1:] for o in orders)):
-        return True
+    """Fills of 200, 100 and 100 do happen, but not throughout. Two equal ones often do."""
+    throughout = _covered(orders) >= 0.8 * trades
     return any(
-        _stands_out(summary, fills) and (fills[1:] or trades == 2) for (summary,), fills in orders
+        (throughout or _stands_out(summary, fills))
+        if fills[1:]
+        else throughout and _is_marked(summary, fills)
+        for (summary,), fills in orders
     )
 
 
 def _stands_out(summary: Record, fills: list[Record]) -> bool:
-    """By a mean price, by its blanks, or by a word that none of its fills has."""
+    """By a mean price, by its table, by its blanks or by a word."""
     if len({fill.price for fill in fills}) > 1 or summary.table != fills[0].table:
         return True
-    for own, *others in zip(summary.row.cells, *(fill.row.cells for fill in fills), strict=True):
-        if all(is_missing(own) != is_missing(other) for other in others):
-            return True
-        if (
-            own != summary.external_id
-            and len({own, *others}) == 2
-            and own not in others
-            and own.replace(" ", "").isalpha()
-        ):
-            return True
-    return False
+    blanks = any(
+        all(is_missing(a) != is_missing(b) for b in rest) for a, *rest in _cells(summary, fills)
+    )
+    return blanks or _is_marked(summary, fills)
+
+
+def _is_marked(summary: Record, fills: list[Record]) -> bool:
+    """Whether all its fills have one word where it has another, which is no name or id."""
+    names = {summary.external_id, *vars(summary.security).values()} - {""}
+    return any(
+        len(words := {own, *others}) == 2
+        and own not in others
+        and not words & names
+        and "".join(words).replace(" ", "").isalpha()
+        for own, *others in _cells(summary, fills)
+    )
+
+
+def _cells(summary: Record, fills: list[Record]) -> Iterator[tuple[str, ...]]:
+    return zip(summary.row.cells, *(fill.row.cells for fill in fills), strict=True)

@@ -76,9 +76,8 @@ def _find_types(columns: Columns) -> None:
         return
     best = max(map(known, typed), default=0)
     # A reference may start with the side, as in "B000000001".
-    others = columns.free(idle=True) + [
-        at for at in columns.all("external_id") if at not in columns.told
-    ]
+    ids = [at for at in columns.all("external_id") if at not in columns.told and best < 0.5]
+    others = columns.free(idle=True) + ids
     for at in sorted(others, key=known, reverse=True):
         # Beside "Trade", another column has the side.
         if known(at) > max(best, 0.5) or (known(at) > 0.9 and _has_sides(columns, at)):

@@ -104,8 +104,9 @@ def ledger(rng, *, foreign, fees, duties, taxes):
 
 
 def with_fills(rng, event, words):
-    """The order, and then the fills that make it up."""
-    first = Decimal(rng.randint(1, int(event.units) - 1)) if rng.random() < 0.6 else event.units
+    """The order, and then its fills. Unmarked, a single fill would be a second trade."""
+    is_whole = words[0] and rng.random() < 0.4
+    first = event.units if is_whole else Decimal(rng.randint(1, int(event.units) - 1))
     share = {name: cents(getattr(event, name) * first / event.units) for name in ("fee", "duty")}
     rest = {name: getattr(event, name) - share[name] for name in share}
     fills = [
