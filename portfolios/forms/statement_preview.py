@@ -44,7 +44,12 @@ _EVENTS = (Type.EXCHANGE, Type.SPIN_OFF, Type.SPLIT, Type.RETURN_OF_CAPITAL)
 MOST_CONTROLS = 300
 ROLES = {UNUSED: "Not used"} | {role: role.replace("_", " ").capitalize() for role in COLUMN_ROLES}
 ROLES |= {"isin": "ISIN", "cusip": "CUSIP", "external_id": "Broker’s id", "ratio": "Split ratio"}
-ROLES |= {"to_isin": "To ISIN", "cost_share": "Share of cost", "short": "Short sale"}
+ROLES |= {
+    "to_isin": "To ISIN",
+    "cost_share": "Share of cost",
+    "short": "Short sale",
+    "right": "Call or put",
+}
 TYPES = {kind.value: kind.label for kind in Type}
 TYPES |= {SKIP: "Skip", BY_ROW: "By the row"}
 WARNINGS = {"possible_duplicates", "differs_from_stored", "doubtful_match"}

@@ -45,6 +45,7 @@ def book(readers: list[RowReader], log: Log) -> Booked:
         except Unclear as reason:
             log.ask(record.row, *reason.args)
     if not exact:
+        pairs.part_contracts(booked, log)
         pairs.drop_repeats(booked, log)
         pairs.settle_splits(booked, log)
         pairs.fund_reinvestments(booked)

@@ -70,8 +70,8 @@ def _lists_trades(table: Table) -> bool:
         return True
     if "date" in roles and len(meanings & {*TRADES, *PAYMENTS, *INCOME, *CHARGES}) > 1:
         return True
-    # A market's turnover is units × price too, but it has no fee in it.
-    if columns.adds_up_with_charges:
+    # A market's turnover is units × price too, but it has no fee in it and no sign.
+    if columns.adds_up_as_trades:
         return True
     # A fund's history may count its shares too, but it also has a close or a net asset value.
     is_history = any(re.search(r"(?i)\b(nav|close|open|high)\b", each) for each in table.headers)

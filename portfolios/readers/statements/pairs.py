@@ -6,8 +6,9 @@ from dataclasses import replace
 from decimal import Decimal
 
 from portfolios.domain.ledger import CHARGES, INCOME, ZERO, Type
+from portfolios.readers.statements.figures import CONTRACT, ONE
 from portfolios.readers.statements.records import Booked, Log, Record
-from portfolios.readers.statements.securities import first_words
+from portfolios.readers.statements.securities import first_words, is_option
 from portfolios.readers.statements.statement import Line
 from portfolios.readers.statements.vocabulary import Event
 
@@ -186,3 +187,15 @@ def detach_labels(booked: Booked) -> None:
             booked[record] = [
                 replace(n, security=None, note=n.note or security.name) for n in lines
             ]
+
+
+def part_contracts(booked: Booked, log: Log) -> None:
+    """Contracts for 100 under the symbol of shares that are traded too are another security."""
+    single = {record.label for record, lines in booked.items() if lines[0].scale == ONE}
+    for record, (line, *_) in list(booked.items()):
+        if line.scale == CONTRACT and record.label in single and not is_option(record.security):
+            del booked[record]
+            log.ask(
+                record.row,
+                f"It trades contracts for 100, but other rows trade {record.label} itself.",
+            )

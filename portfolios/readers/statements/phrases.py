@@ -15,6 +15,8 @@ _PHRASE = re.compile(
     rf"(?P<name>.*?)(?:(?:@| at | zu je | à ) ?[$€£]?(?P<price>{_NUMBER})"
     r" ?(?P<currency>[A-Za-z]{3})?(?: .*)?)?$"
 )
+# As in "(executed at 2025-11-04)", which would make a security of each day.
+_REMARK = re.compile(r"\([^()]*\d\d[-/.]\d\d[-/.]\d\d[^()]*\)")
 
 
 class Phrase(NamedTuple):
@@ -51,4 +53,4 @@ def _read(match: re.Match[str], mark: str) -> Phrase | None:
     if len(values) < len(numbers):
         return None
     price = Money(values[1], currency_of(match["currency"] or "") or "") if values[1:] else None
-    return Phrase(values[0], price, match["name"].strip())
+    return Phrase(values[0], price, _REMARK.sub("", match["name"]).strip())

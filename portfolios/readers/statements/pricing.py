@@ -143,10 +143,11 @@ def _checked(record: Record, side: int, sums: list[Sum], habits: Habits, log: Lo
     third = not all(in_either(record, charge) for charge in record.fees + record.taxes)
     if (is_foreign(record) and not record.rates) or (third and abs(one.gap) < one.worth / 20):
         log.remark(record, "total_unchecked", "the total is in another currency than the price.")
-        priced = _as_stated(record, log)
-        if is_foreign(record) and record.total and habits.net is not False:
-            record.settled = Money(-side * abs(record.cash), record.total.currency)
-        return priced
+        if is_foreign(record) and record.total:
+            paid = in_pounds(record.total)
+            apart = summed(record.fees + record.taxes, paid.currency) * (habits.net is False)
+            record.settled = Money(-side * abs(paid.value) - apart, paid.currency)
+        return _as_stated(record, log)
     if _is_unlisted_charge(record, one, habits):
         message = "the total holds a charge that is not listed, added to the fee."
         log.remark(record, "fee_implied", message)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from portfolios.domain.ledger import CHARGES, INCOME, TRADES, Type
+from portfolios.domain.ledger import CHARGES, INCOME, TRADES, TRANSFERS, Type
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import is_missing
 from portfolios.readers.cells.words import fold, unguarded
@@ -17,7 +17,7 @@ from portfolios.readers.statements.headers import OWN_EXPORTS, meaning_of
 from portfolios.readers.statements.phrases import mark_in, phrase_in
 from portfolios.readers.statements.records import Empty, Log, Record, Unclear
 from portfolios.readers.statements.row_figures import RowFigures, ratio_in_words
-from portfolios.readers.statements.securities import security_of
+from portfolios.readers.statements.securities import as_option, security_of
 from portfolios.readers.statements.statement import BY_ROW, SKIP, Mappings, Security
 from portfolios.readers.statements.tables import Row, Table
 from portfolios.readers.statements.vocabulary import (
@@ -27,7 +27,7 @@ from portfolios.readers.statements.vocabulary import (
     Wording,
     cause_in,
     direction_of,
-    is_about_a_payment,
+    is_no_name,
     is_vague,
     is_void,
     wording_of,
@@ -39,7 +39,12 @@ _WITH_UNITS -= {Event.MOVE, Event.CREDIT}
 _CASH_FLOWS: dict[Meaning | None, int] = {Event.MOVE: 0, Type.INTEREST: 0}
 _CASH_FLOWS |= {Type.FEE: -1, Type.TAX: -1, Type.WITHDRAWAL: -1, Type.DEPOSIT: 1, Event.CREDIT: 1}
 # Beside "Corporate action" or "Transfer", another column may say which.
-_GENERAL = (Type.EXCHANGE, Event.MOVE)
+_GENERAL: dict[Meaning | None, int] = {
+    **dict.fromkeys(TRANSFERS, 1),
+    Type.EXCHANGE: 1,
+    Event.MOVE: 2,
+    None: 3,
+}
 _OPENS = re.compile(r"(?i)(^|;)(o|(to )?open|true|yes|1)(;|$)")
 
 
@@ -111,6 +116,8 @@ class RowReader:
             raise Empty(Skip.BY_USER.value)
         name, described = self.cell(row, "name"), self.cell(row, "description")
         wording = self._wording(row, name, described)
+        if (status := self.cell(row, "status")) and is_void(status):
+            raise Empty(f"Its status is “{shortened(status)}”.")
         if not (day := self._day(row, posted=wording.meaning is Type.SPLIT)):
             raise self._undated(place, row, wording.meaning)
         meaning = self._meaning(wording.word, wording.meaning)
@@ -130,6 +137,9 @@ class RowReader:
         if "units" not in self._at and meaning in _WITH_UNITS:
             name = self._add_phrase(record, name)
         record.security = self._security(record, name, described)
+        if record.security and (strike := self.cell(row, "strike")).strip("0.,-"):
+            terms = self.cell(row, "expiry"), self.cell(row, "right"), strike
+            record.security = as_option(record.security, *terms)
         record.external_id = self.cell(row, "external_id")
         record.account = self.cell(row, "account")
         record.note = " ".join(unguarded(row.cells[at]) for at in self._notes if row.cells[at])
@@ -196,7 +206,7 @@ class RowReader:
         said = [wording_of(row.cells[at], name or described) for at in self._types] or [Wording()]
         clear = [wording for wording in said if not is_vague(wording)]
         if clear:
-            return min(clear, key=lambda one: (not one.meaning, one.meaning in _GENERAL))
+            return min(clear, key=lambda one: _GENERAL.get(one.meaning, 0))
         vague = next((wording for wording in said if wording.word), said[0])
         if vague.word.casefold() in self.answered and not vague.meaning:
             return vague
@@ -229,8 +239,6 @@ class RowReader:
     def _refuse_idle(self, row: Row, meaning: Meaning | None) -> None:
         if isinstance(meaning, Skip):
             raise Empty(meaning.value)
-        if (status := self.cell(row, "status")) and is_void(status):
-            raise Empty(f"Its status is “{shortened(status)}”.")
         for at in self._kinds:
             if row.cells[at] in ("ClosedLot", "CLOSED_LOT", "SYMBOL_SUMMARY"):
                 raise Empty("It gives the detail of another row.")
@@ -254,11 +262,12 @@ class RowReader:
             return Security(*codes, name) if name or any(codes) else None
         if not (name or any(codes)):
             if record.units and record.meaning in _WITH_UNITS:
-                name = described
+                coded = security_of(*codes, "", described)
+                name = "" if coded or is_no_name(described) else described
             elif record.meaning is Type.DIVIDEND and not described:
                 found = security_of(*codes, "", self.cell(row, "type"))
                 return found and Security(found.symbol, found.isin)
-        if not record.units and is_about_a_payment(described):
+        if is_no_name(described):
             found = security_of(*codes, name, described)
             return found and (found if name else replace(found, name=""))
         return security_of(*codes, name, described)

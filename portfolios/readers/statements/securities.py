@@ -14,6 +14,7 @@ _CASH = re.compile(r"(?i)\$cash(-\w+)?|no description|-+")
 _TICKER_AFTER_NAME = re.compile(r"(.+) \(([A-Z][A-Z0-9.]{1,5})\)")
 # As in "VT(US9220427424) CASH DIVIDEND" and "DIV: VHYL.XLON.GB @ 0.24".
 _TICKER_IN_TEXT = re.compile(r"^([A-Z0-9.]{1,12}) ?\(\w{8,12}\)|\b([A-Z0-9]{1,6})\.X[A-Z]{3}\b")
+_TICKER_BEFORE_NAME = re.compile(r"([A-Z][A-Z0-9.]{0,7}) - ([^:]+): ")
 _ISIN_AFTER_NAME = re.compile(r"(.+?)[ /(]+(?:ISIN:? )?([A-Z]{2}[A-Z0-9]{9}\d)\)?")
 # What brokers add to a name: "40 @ 2500.00", or "CASH DIV ON 10 SHS".
 _AFTER_NAME = re.compile(
@@ -58,6 +59,8 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         isin, name = isin or name, ""
     if not isin and (match := _ISIN.search(text)) and _checks_out(match[0]):
         isin = match[0]
+    if not (symbol or isin or name) and (match := _TICKER_BEFORE_NAME.match(text)):
+        symbol, name = match.groups()
     if match := _TICKER_IN_TEXT.search(text):
         symbol = symbol or match[1] or match[2]
     elif (symbol or isin or cusip) and not _CASH.fullmatch(text):
@@ -68,6 +71,14 @@ def security_of(symbol: str, isin: str, cusip: str, name: str, text: str) -> Sec
         elif re.fullmatch(r"[A-Z]{1,5}([.-][A-Z]{1,2})?", name):
             symbol, name = name, text or name
     return Security(symbol, isin, cusip, name) if symbol or isin or cusip or name else None
+
+
+def as_option(security: Security, expiry: str, right: str, strike: str) -> Security:
+    """A row with a strike may have the symbol of the shares, which the option must not add to."""
+    if security.isin or not is_ticker(security.symbol):
+        return security
+    kind = {"C": "Call", "P": "Put"}.get(right[:1].upper(), "Option")
+    return Security(name=" ".join(filter(None, (security.symbol, expiry, kind, strike))))
 
 
 def is_option(security: Security | None) -> bool:

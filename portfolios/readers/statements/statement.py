@@ -26,6 +26,7 @@ COLUMN_ROLES = (
         "balance",
         "multiplier",
     ),
+    *("strike", "expiry", "right"),
 )
 # Those that several columns may have.
 REPEATABLE_ROLES = ("fee", "tax", "currency", "note", "exchange_rate")

@@ -16,6 +16,7 @@ from portfolios.readers.statements.headers import CURRENCY_WORD, meaning_of
 
 MAX_HEADERS = 300
 MAX_ROWS = 200_000
+_MOST_TITLES = 200
 _FIGURES = {"units", "amount", "gross", "ratio", "debit", "credit"}
 # Sections that list again what others do, or what is owed and not yet paid.
 _REPEATING = re.compile(
@@ -118,15 +119,19 @@ def _table(cells: list[str], grid: Grid) -> Table:
 
 
 def _unknown_table(grid: Grid) -> tuple[list[Table], list[SkippedRow]]:
-    """The headers are the fullest row before the first that has a figure."""
+    """The headers are the fullest row of words above some figures."""
     rows = list(_rows(grid))
     if not rows:
         return [], []
-    start = next((at for at, row in enumerate(rows) if any(map(_is_datum, row.cells))), 1)
-    top = max(range(start), key=lambda at: sum(map(bool, rows[at].cells)), default=-1)
+    figured = [any(map(_is_datum, row.cells)) for row in rows[:_MOST_TITLES]]
+    above = [at for at, own in enumerate(figured) if not own and any(figured[at:])]
+    top = max(
+        above or [0] * (not figured[0]), key=lambda at: sum(map(bool, rows[at].cells)), default=-1
+    )
     if top >= 0 and sum(map(bool, rows[top].cells)) > 1:
         table, before, after = _table(rows[top].cells, grid), rows[:top], rows[top + 1 :]
     else:
+        start = figured.index(True) if any(figured) else 1
         table, before, after = _table([""] * len(rows[0].cells), grid), rows[:start], rows[start:]
     table.rows = after
     return [table], [_outside(row) for row in before]

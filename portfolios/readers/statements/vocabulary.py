@@ -104,17 +104,17 @@ _PHRASES: dict[Meaning, str] = {
         disposal, vende, ^short$, liquidation(?!\s(div|distr)), liquid adj, (gesamt)?tilgung,
         endfalligkeit, aflossing,
         \w*verkauf, verkoop, vente, rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
-        salg, solgt, myynti, sprzedaz, prodej, (证券)?卖出""",
+        salg, solgt, myynti, sprzedaz, prodej, (证券)?卖出, 賣出""",
     Type.BUY: r"""buy, bought, purchased?, bot, ^b(?=$|\s0), ^[ak]$, open position,
         bto, ^btc$, ^item$, ^valuable$, savings plan,
         ^cover( short)?$,
         subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, souscription, compra,
         suscripcion, acq(uisto)?, sottoscr(izione)?, kopt?, kj?øpt?, købt?, osto, kupno, zakup,
-        nakup, (证券)?买入""",
+        nakup, (证券)?买入, 買[進入], ansparplan""",
     Type.DIVIDEND: r"""dividend\w*, c?div, distributions?, cap(ital)? gains?,
         (payment|cash) in lieu, ^cil$, provento,
         in lieu of, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
-        udbytte, osinko, dywidenda, rendimentos?""",
+        udbytte, osinko, dywidenda, 股息, 红利, rendimentos?""",
     Type.INTEREST: r"""interests?, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
         interets?, interes(es|si|se)?, cedol[ae], cupon, juros, \w*ranta, renter, korko, odsetki""",
     Event.MOVE: r"""deposits (and )?withdrawals?, transfer(s|red)?, journal(ed)?, wire, ach, eft,
@@ -128,7 +128,7 @@ _PHRASES: dict[Meaning, str] = {
     Type.DEPOSIT: r"""deposits?, top up, contribution, (check|funds|payment) received, cash in,
         funding, einlage, einzahlung, storting, inleg, depot, versement, ingreso, deposito,
         aportacion, versamento, insattning, innskudd, indbetaling, talletus, wplata,
-        conferimento, cotisation, customer inbound""",
+        conferimento, cotisation, customer inbound, 存款""",
     Event.CREDIT: r"""rebate, courtesy, cash back, bonus, promotion(al)?, reward,
         (securities|stock|share) lending, lending income, ^slip$""",
     Type.REFUND: "refund$",
@@ -173,8 +173,9 @@ _VOID = any_of(
 )
 
 
-_PAYMENT_TEXT = re.compile(
+_OF_A_ROW = re.compile(
     r"(?i)(cash|qualified|foreign|manufactured) (div|tax)|(div\w*|tax)\W*[:\d]"
+    r"|(bought|sold|(buy|sell) to \w+) \d"
 )
 _DONE = any_of(
     r"""filled, executed, complete\w*, done, settled, confirmed, success\w*, ok, ausgefuhrt,
@@ -254,9 +255,9 @@ def says_fraction(text: str) -> bool:
     return bool(_FRACTION.search(fold(text)))
 
 
-def is_about_a_payment(text: str) -> bool:
-    """Whether a description is a dividend's, as in "Cash Div: R/D 2024-03-01", and not a name."""
-    return bool(_PAYMENT_TEXT.match(text))
+def is_no_name(text: str) -> bool:
+    """Whether a description tells of its row, as "Cash Div: R/D 2024-03-01" and "Sold 5 AB" do."""
+    return bool(_OF_A_ROW.match(text))
 
 
 @lru_cache(maxsize=1024)

@@ -1,5 +1,6 @@
 """An order and its fills are one trade, listed twice."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,11 +8,12 @@ from typing import NamedTuple
 
 from portfolios.domain.ledger import ZERO, Type
 from portfolios.readers.cells.numerals import is_missing
-from portfolios.readers.statements.figures import summed
+from portfolios.readers.statements.figures import CENTS, summed
 from portfolios.readers.statements.records import Log, Record
 from portfolios.readers.statements.vocabulary import Event, Level, level_of
 
 _TRADES = (Type.BUY, Type.SELL, Event.TRADE, None)
+_WORD = re.compile(r"[^\W\d]+( [^\W\d]+)?")
 _MOST_FILLS = 200
 
 
@@ -82,10 +84,10 @@ def _runs(rows: list[Record]) -> Iterator[Order]:
         at += 1
         # A trade that a second table merely repeats is for `drop_repeats`.
         if not left and (fills[1:] or fills[0].table == summary.table):
-            worth = _worth(summary)
-            if abs(sum(map(_worth, fills)) - worth) <= worth / 200 or not (
-                worth and _worth(fills[0])
-            ):
+            gap = abs(sum(map(_worth, fills)) - _worth(summary))
+            # Its price is the mean of theirs, rounded to cents.
+            within = abs(summary.signed_units) / 100 + CENTS * len(fills)
+            if gap <= within or not (_worth(summary) and _worth(fills[0])):
                 yield Order([summary], fills)
                 at += len(fills)
 
@@ -121,13 +123,11 @@ def _stands_out(summary: Record, fills: list[Record]) -> bool:
 
 def _is_marked(summary: Record, fills: list[Record]) -> bool:
     """Whether all its fills have one word where it has another, which is no name or id."""
-    names = {summary.external_id, *vars(summary.security).values()} - {""}
+    names = {summary.external_id, *vars(summary.security).values()}
+    differing = ({own, *rest} for own, *rest in _cells(summary, fills) if own not in rest)
     return any(
-        len(words := {own, *others}) == 2
-        and own not in others
-        and not words & names
-        and "".join(words).replace(" ", "").isalpha()
-        for own, *others in _cells(summary, fills)
+        len(words) == 2 and not words & names and all(map(_WORD.fullmatch, words))
+        for words in differing
     )
 
 

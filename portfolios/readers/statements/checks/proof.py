@@ -104,7 +104,7 @@ def _cash_of(record: Record, lines: list[Line], *, named: bool = False) -> dict[
     cash: dict[str, Decimal] = defaultdict(Decimal)
     if record.settled and (record.settled.currency or not named):
         cash[record.settled.currency] = record.settled.value
-        lines = [line for line in lines if line.currency != lines[0].currency]
+        lines = [line for line in lines if line.currency not in (lines[0].currency, *cash)]
     for line in lines:
         size = line.amount or ZERO
         if line.type in (Type.BUY, Type.SELL):

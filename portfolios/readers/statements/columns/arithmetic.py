@@ -24,7 +24,8 @@ def fit_figures(columns: Columns, sample: Sample) -> Fit | None:
     fit = _Search(columns, sample).best() if sample.trades.any() else None
     if fit:
         _adopt(columns, sample, fit)
-        columns.adds_up_with_charges = bool(fit.charges) and fit.score[1] > 2
+        paid = fit.charges or (sample.signed[fit.terms.total] < 0).any()
+        columns.adds_up_as_trades = bool(paid) and fit.score[1] > 2
     _fit_income(columns, sample)
     _fit_balance(columns, sample)
     return fit

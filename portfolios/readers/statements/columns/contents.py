@@ -44,6 +44,11 @@ def recognize_words(columns: Columns) -> None:
         _find_security(columns)
 
 
+def _is_day(cell: str) -> bool:
+    """An id of ten digits could be read as a time in seconds."""
+    return bool(day_text(cell)) and not (cell.isdigit() and len(cell) > 8)
+
+
 def _find_date(columns: Columns) -> None:
     """The day of a trade comes a few days before any other of its row."""
     hinted = columns.one("date")
@@ -51,7 +56,7 @@ def _find_date(columns: Columns) -> None:
         hinted in columns.told or not is_settlement(columns.headers[hinted])
     ):
         return
-    found = [at for at in columns.free(idle=True) if columns.share(at, day_text) > 0.9]
+    found = [at for at in columns.free(idle=True) if columns.share(at, _is_day) > 0.9]
     # That of the report is the same in every row.
     found = [at for at in found if len(set(columns.samples[at])) > 1] or found
     rows, others = columns.table.rows[:100], found if hinted is None else [hinted]
@@ -79,16 +84,14 @@ def _find_types(columns: Columns) -> None:
     ids = [at for at in columns.all("external_id") if at not in columns.told and best < 0.5]
     others = columns.free(idle=True) + ids
     for at in sorted(others, key=known, reverse=True):
-        # Beside "Trade", another column has the side.
-        if known(at) > max(best, 0.5) or (known(at) > 0.9 and _has_sides(columns, at)):
-            best, columns.roles[at] = known(at), "type"
+        # A fund's name may have such words too, but it is longer, and tells of no trade.
+        is_terse = columns.share(at, lambda cell: cell.count(" ") < 3) > 0.6
+        trades = columns.share(at, lambda cell: wording_of(cell).direction) > 0.3
+        if (is_terse and known(at) > 0.7) or ((is_terse or trades) and known(at) > max(best, 0.5)):
+            best, columns.roles[at] = max(best, known(at)), "type"
     for at in typed if best > 0.5 else ():
         if known(at) < best / 2 and meaning_of(columns.headers[at]).role == "description":
             columns.roles[at] = "description"
-
-
-def _has_sides(columns: Columns, at: int) -> bool:
-    return columns.share(at, lambda cell: " " not in cell and wording_of(cell).direction) > 0.9
 
 
 def _find_security(columns: Columns) -> None:

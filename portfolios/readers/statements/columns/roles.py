@@ -32,7 +32,7 @@ class Columns:
     currency_of: str | None = None
     # The figures show that income is stated after its tax.
     holds_taxes: bool = False
-    adds_up_with_charges: bool = False
+    adds_up_as_trades: bool = False
     doubts: list[Doubt] = field(default_factory=list)
     # The figures and codes that are not read.
     unused: list[int] = field(default_factory=list)

@@ -94,7 +94,11 @@ def _repeats(columns: Columns, sample: Sample, values: Floats, worth: Floats) ->
     for at in columns.all("exchange_rate"):
         rate = np.where(sample.size(at) > 0, sample.size(at), 1)
         converted = np.concatenate([known * rate, known / rate])
-        same |= np.isclose(converted, values, rtol=0.003, atol=0.01).any(axis=0) & (rate != 1)
+        same |= (
+            np.isclose(converted, values, rtol=0.003, atol=0.01).any(axis=0)
+            & (rate != 1)
+            & (total > 0)
+        )
     if any(sample.sizes.get(at) is not None and (sample.sizes[at] == values).all() for at in parts):
         # A part of the charges that are read in total.
         same |= values <= charged

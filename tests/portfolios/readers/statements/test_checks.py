@@ -276,3 +276,9 @@ def test_an_unknown_word_on_a_row_that_adds_up_as_a_trade():
 def test_income_in_units_alone_is_not_dropped():
     statement = read(dated(f"{TRADE},Amount", "Interest,AB,0.04,,0"))
     assert [row.reason for row in statement.unread] == ["It has no amount."]
+
+
+def test_the_net_cash_of_a_total_that_no_rate_checks():
+    headers = f"{TRADE},Price currency,Fee EUR,Total EUR"
+    statement = read(dated(headers, "Buy,AB,10,50,USD,2,-402"))
+    assert (statement.proof.cash, statement.proof.confirmed) == ({"EUR": -402}, 0)

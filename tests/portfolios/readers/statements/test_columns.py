@@ -177,3 +177,35 @@ def test_a_column_of_amounts_for_each_currency():
         2024-01-03,Deposit,,20
     """)
     assert briefs(statement) == ["deposit amount=10 EUR", "deposit amount=20 USD"]
+
+
+def test_an_option_in_columns_is_not_its_shares():
+    rows = "\n2024-01-02,Buy,AB,10,20,-200,,,\n2024-01-03,Buy,AB,1,2,-200,2024-06-21,25,C"
+    statement = read(f"{TRADE},Amount,Expiration date,Strike,Call/Put{rows}")
+    assert briefs(statement)[1] == "buy AB 2024-06-21 Call 25 units=1 price=200"
+    unknown = read(f"{TRADE},Amount,Xa,Xb,Xc{rows}")
+    assert (len(unknown.lines), [row.line for row in unknown.unread]) == (1, [3])
+
+
+def test_the_more_exact_of_two_types():
+    statement = read("""
+        Date,Transaction code,Xa,Symbol,Quantity,Price,Amount
+        2024-01-02,Receive Deliver,Sell to Close,AB,10,20,200
+    """)
+    assert briefs(statement) == ["sell AB units=10 price=20"]
+
+
+def test_a_security_that_only_a_sentence_names():
+    statement = read("""
+        Date,Type,Description,Amount
+        2024-01-02,Buy,MTH - Moth Fund: Bought 4.0 shares (executed at 2024-01-02),-40
+        2024-01-03,Dividend,"MTH - Moth Fund: Cash dividend, received on 2024-01-03",1
+        2024-01-04,Sell,Sold 1.0 shares (executed at 2024-01-04),11
+    """)
+    assert briefs(statement) == ["buy MTH units=4 price=10", "dividend MTH amount=1"]
+    assert [row.reason for row in statement.unread] == ["It names no security."]
+
+
+def test_unknown_headers_under_a_preamble_with_figures():
+    statement = read("Client,123\nPrinted,2024-02-01\nXa,Xb,Xc,Xd\n2024-01-02,Buy,AB,3")
+    assert list(statement.columns) == ["Xa", "Xb", "Xc", "Xd"]

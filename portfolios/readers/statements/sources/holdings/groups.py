@@ -24,7 +24,7 @@ def without_lots(entries: list[Entry], sheet: Sheet) -> list[Entry]:
     for entry in entries:
         if entry in marked or not entry.units or entry.is_total:
             runs.append([])
-        elif runs and runs[-1] and _continues(runs[-1][0], entry):
+        elif runs and runs[-1] and _continues(runs[-1], entry):
             runs[-1].append(entry)
         else:
             runs.append([entry])
@@ -47,9 +47,10 @@ def without_lots(entries: list[Entry], sheet: Sheet) -> list[Entry]:
     return [entry for entry in entries if entry not in gone and entry not in doubtful]
 
 
-def _continues(first: Entry, entry: Entry) -> bool:
+def _continues(run: list[Entry], entry: Entry) -> bool:
+    first = run[0]
     same = entry.account == first.account and entry.labels[:1] == first.labels[:1]
-    return same or not entry.labels
+    return (same and bool(run[-1].labels)) or not entry.labels
 
 
 def _sum(entries: list[Entry], role: str) -> Decimal:

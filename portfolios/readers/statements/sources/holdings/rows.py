@@ -14,7 +14,7 @@ from portfolios.readers.statements.figures import CENTS, CONTRACT, ONE, PER_100,
 from portfolios.readers.statements.securities import security_of
 from portfolios.readers.statements.sources.holdings import words
 from portfolios.readers.statements.sources.holdings.columns import Columns, gains
-from portfolios.readers.statements.sources.holdings.finding import NAMING, Listing
+from portfolios.readers.statements.sources.holdings.finding import NAMING, Listing, is_day
 from portfolios.readers.statements.sources.source import Contradicted, Unfit
 from portfolios.readers.statements.sources.sums import proven_scale, scale_of, slack
 from portfolios.readers.statements.statement import Holding, Security
@@ -32,6 +32,8 @@ class Entry:
             role: unguarded(cell) if cell.startswith("'") else cell
             for role, at in texts.items()
             if (cell := row.cells[at][:300]) and (cell.isalpha() or not is_missing(cell))
+            # A lot may have its date in place of a name.
+            if not (role in NAMING and is_day(cell))
         }
         self.account = self.texts.get("account") or listing.accounts[row.line]
         self.labels = [self.texts[role] for role in NAMING if role in self.texts]
@@ -129,8 +131,13 @@ class Entry:
             if price and scale and price.currency == cost.currency:
                 value = Money(units * price.value * scale, cost.currency)
         elif cost and cost.value and value and (gain := self.money("gain")) and _alike(gain, value):
-            if not gains(value.value.copy_sign(units), cost.value, gain.value, within):
-                raise Contradicted("Its value less its cost is not its gain.")
+            worth = value.value.copy_sign(units)
+            if not gains(worth, cost.value, gain.value, within):
+                # A price paid leaves out the commissions, which the gain allows for.
+                charged = worth - gain.value - cost.value.copy_sign(units)
+                if self.number("cost") or not 0 < charged <= abs(cost.value) / 50:
+                    raise Contradicted("Its value less its cost is not its gain.")
+                cost = cost._replace(value=worth - gain.value)
             confirmed = True
         stated = [one for one in (value, cost if cost and cost.value else None, price) if one]
         holding = Holding(self.row.line, security, units, account=self.account)

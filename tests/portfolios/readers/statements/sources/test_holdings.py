@@ -362,3 +362,15 @@ def test_known_holdings_read_back_from_a_random_layout(seed):
     table += [[row[0], *(f"{n:,.2f}".translate(marks) for n in row[1:])] for row in rows]
     text = "\n".join(";".join(row[at] for at in order) for row in table)
     assert held(read_statement(text.encode())) == expected
+
+
+def test_dated_lots_and_a_price_paid_without_commission():
+    statement = read("""
+        Symbol,Last price,Quantity,Price paid,Total gain,Value
+        AA,10,30,8,60,300
+        01/16/2018,10,10,8,20,100
+        02/16/2018,10,20,8,40,200
+        AA,10,100,9,95,1000
+        03/16/2018,10,100,9,95,1000
+    """)
+    assert [(one.units, one.cost) for one in statement.holdings] == [(30, 240), (100, 905)]
