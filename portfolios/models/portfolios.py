@@ -103,6 +103,12 @@ class Portfolio(Revised):
     holdings_as_of = models.DateField(
         null=True, editable=False, help_text="The day of the list of holdings that it began as."
     )
+    last_fetch = models.JSONField(
+        null=True,
+        editable=False,
+        help_text="Of the last fetch of all that it needs: `obstacle`, a sentence on the sources "
+        "that were off or out of reach, and `unfound`, the reason for each fund's id.",
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = RevisedQuerySet.as_manager()
