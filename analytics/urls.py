@@ -3,6 +3,7 @@ from django.urls import include, path
 from analytics.views.calculator import calculator_page
 from analytics.views.costs import CostsPage
 from analytics.views.dashboard import dashboard_page, mark_reviewed_page
+from analytics.views.dividends import dividends_page
 from analytics.views.factors import FactorsPage
 from analytics.views.fit import FitPage
 from analytics.views.funds import categories_page, comparison_page, screener_page
@@ -42,6 +43,7 @@ urlpatterns = [
         for noun in ("fund", "portfolio")
         for tab, page in TABS.items()
     ),
+    path("portfolios/<int:pk>/dividends/", dividends_page, name="ledger-dividends"),
     path("settings/default/", choose_default, name="choose-default"),
     path("calculator/", calculator_page, name="calculator"),
     path("shared/", include("analytics.views.links")),

@@ -16,6 +16,7 @@ urlpatterns = [
     path("", include("portfolios.views.imports")),
     path("", include("portfolios.views.assets")),
     path("", include("portfolios.views.feeds")),
+    path("", include("portfolios.views.completion")),
     path("", include("portfolios.views.sharing")),
     path("", include("portfolios.views.account_data")),
     path("", include("portfolios.views.jobs")),
