@@ -19,7 +19,8 @@ import numpy as np
 from drf_spectacular.utils import extend_schema_field, extend_schema_serializer
 from rest_framework import serializers
 
-from analytics.inputs.severity import mend_link, severity_of
+from analytics.inputs.causes import mend_link
+from analytics.inputs.severity import severity_of
 from analytics.inputs.study import Subject
 from portfolios.api.fields import DecimalStringField, decimal_string
 from portfolios.domain.notes import Note

@@ -8,6 +8,7 @@ from analytics.charts import marks
 from analytics.charts.marks import MONEY, MUTED, PERCENT, RATIO, SIGNED_PERCENT, Chart, axis, line
 from analytics.core.figures import Figures
 from analytics.core.history import Points
+from analytics.reports.alone import OwnRecord
 from analytics.reports.calculator import STAKE
 from analytics.reports.growth import Growth
 from analytics.reports.regimes import BearMarket
@@ -74,6 +75,11 @@ def growth_chart(report: Growth) -> Chart:
     return _beside_benchmark(
         report, curves.growth * STAKE, curves.benchmark_growth * STAKE, MONEY, MONEY
     )
+
+
+def record_chart(record: OwnRecord) -> Chart:
+    grown = line(record.name, record.points.date, record.points.growth * STAKE, MONEY)
+    return marks.over_time([grown], yaxis=axis(form=MONEY))
 
 
 def drawdown_chart(report: Growth) -> Chart:

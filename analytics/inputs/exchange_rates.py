@@ -33,6 +33,13 @@ class Exchange:
             legs.setdefault((rate.currency, rate.base), Leg(rate, inverse=True))
         return legs
 
+    def converts(self, source: str, target: str) -> bool:
+        try:
+            self.route(source, target, "")
+        except Unanswerable:
+            return False
+        return True
+
     def route(self, source: str, target: str, needed_by: str) -> tuple[Leg, ...]:
         """Direct, inverse or through one other currency. Pence count as their pounds."""
         source, target = major_unit(source), major_unit(target)
@@ -46,7 +53,7 @@ class Exchange:
         raise Unanswerable(
             "missing_exchange_rate",
             f"{needed_by} is in {source} and the report in {target}, but no {source}/{target} "
-            "exchange rate is stored. Import one.",
+            "exchange rate is stored.",
         )
 
 

@@ -1,7 +1,7 @@
 """A ledger, or a group of them, as a source of returns."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from django.utils import timezone
 from analytics.core.ledger.book import Book
 from analytics.core.ledger.doubts import doubts_about
 from analytics.core.ledger.growth import DailyGrowth, daily_growth
+from analytics.core.ledger.rates import Quotes
 from analytics.core.ledger.terms import PAYOUTS, Account, Security
 from analytics.core.ledger.track import ledger_track
 from analytics.core.ledger.unearned import YEAR
@@ -122,6 +123,13 @@ class LedgerSource(Source):
 
     @cached_property
     def book(self) -> Book:
+        return self._book(lambda code: self.market.quotes(code, self.currency, "A transaction"))
+
+    def unconverted_book(self) -> Book:
+        """With every rate taken as 1, so only what is in one currency throughout is right."""
+        return self._book(lambda code: [])
+
+    def _book(self, quotes: Callable[[str], list[Quotes]]) -> Book:
         accounts = [self._account(one) for one in self.accounts]
         if not (entries := [entry for account in accounts for entry in account.entries]):
             raise self._empty()
@@ -136,7 +144,7 @@ class LedgerSource(Source):
         return Book(
             accounts,
             [self._security(one) for one in self.members],
-            {code: self.market.quotes(code, self.currency, "A transaction") for code in currencies},
+            {code: quotes(code) for code in currencies},
             timezone.localdate(),
         )
 

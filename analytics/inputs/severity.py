@@ -1,12 +1,9 @@
-"""How much each note of a report matters, and where its cause can be mended."""
+"""How much each note of a report matters."""
 
 from collections.abc import Iterable
 
-from django.urls import reverse
-
 from analytics.core.figures import UNDEFINED_CODES
 from portfolios.domain.notes import Note
-from portfolios.models import Portfolio, Series
 
 INFO, WARNING, FLAW = "info", "warning", "flaw"
 
@@ -37,16 +34,9 @@ FLAWS = LEDGER_FLAWS | {
     "price_only_benchmark": "the benchmark’s dividends may be missing",
     **dict.fromkeys(("missing_prices", "estimated_periods", "stale_price"), "holdings lack prices"),
     "suspect_return": "one return looks like an error",
+    "source_doubt": "the source’s prices look wrong",
     "constant_benchmark": "the benchmark never varies",
 }
-_IN_TRANSACTIONS = {
-    *("income_missing", "income_not_held", "spin_off_not_held", "no_equity", "price_mismatch"),
-    *("split_mismatch", "implied_deposit", "stray_date"),
-}
-_IN_PRICES = {"no_price", "missing_prices", "estimated_periods", "stale_price", "transfer_at_cost"}
-_IN_PRICES |= {"transfer_price", "not_carried_over"}
-_IN_MARKET_DATA = {"few_benchmarks", "stale_risk_free", "stale_exchange_rate", "stale_benchmark"}
-_IN_MARKET_DATA |= {"price_only_benchmark"}
 
 
 def severity_of(note: Note) -> str:
@@ -57,27 +47,3 @@ def severity_of(note: Note) -> str:
 
 def flaws_among(notes: Iterable[Note]) -> list[Note]:
     return [note for note in notes if severity_of(note) == FLAW]
-
-
-def mend_link(note: Note, subject: Series | Portfolio | None) -> str | None:
-    """The address of the page on which its cause can be mended, if there is one."""
-    series, code = getattr(note, "series", None), note.code
-    if code == "no_risk_free":
-        return reverse("settings")
-    if code in _IN_MARKET_DATA:
-        return reverse("market-data")
-    if isinstance(subject, Portfolio) and subject.is_ledger and code in _IN_TRANSACTIONS:
-        return reverse("transactions", args=[subject.pk], query={"fund": series} if series else {})
-    if series and code not in _IN_TRANSACTIONS:
-        return reverse("series-data", args=[series])
-    if subject is None:
-        return None
-    noun = "portfolio" if isinstance(subject, Portfolio) else "fund"
-    if code == "risk_free_currency":
-        return reverse("series-edit" if noun == "fund" else "portfolio-edit", args=[subject.pk])
-    if code == "low_r_squared":
-        return reverse(f"{noun}-fit", args=[subject.pk])
-    if isinstance(subject, Portfolio) and code in _IN_PRICES | _IN_TRANSACTIONS:
-        # A group's Value tab leads to its ledgers.
-        return reverse("ledger-prices" if subject.is_ledger else "ledger-value", args=[subject.pk])
-    return None

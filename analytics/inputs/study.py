@@ -44,10 +44,18 @@ class Study:
     risk_free: Series | None
     # Measured against these instead of a benchmark. They are never converted.
     factors: tuple[Series, ...] = ()
+    # Measured against nothing.
+    is_alone: bool = False
 
     def but(self, **changes: object) -> "Study":
         """The same with other fields, sharing all that is loaded."""
         return replace(self, **changes)  # type: ignore[arg-type]
+
+    def alone(self) -> "Study":
+        """Its frequency and its last period are then those of the subject's own data."""
+        if not self.source.inputs:
+            raise Unanswerable("no_data", f"No holding of {self.subject.name} has prices yet.")
+        return self.but(risk_free=None, factors=(), is_alone=True)
 
     @property
     def currency(self) -> str:
@@ -69,7 +77,7 @@ class Study:
 
     @property
     def benchmark_in_use(self) -> Series | None:
-        return None if self.factors else self.benchmark
+        return None if self.factors or self.is_alone else self.benchmark
 
     @cached_property
     def inputs(self) -> list[Series]:

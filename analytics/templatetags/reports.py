@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,10 +10,12 @@ from django.utils.html import format_html, json_script
 from analytics.charts.marks import Chart
 from analytics.core.ranking import SIGNIFICANCE
 from analytics.glossary import GLOSSARY
-from analytics.inputs.severity import FLAW, INFO, LEDGER_FLAWS, flaws_among, mend_link, severity_of
+from analytics.inputs.causes import CAUSE_OF, mend_link
+from analytics.inputs.severity import FLAW, INFO, LEDGER_FLAWS, flaws_among, severity_of
 from analytics.reports.screener import TEXT_ORDERS
 from portfolios.domain.display import number
 from portfolios.domain.notes import Note
+from portfolios.models import Portfolio
 from portfolios.templatetags.navigation import download_links
 
 register = template.Library()
@@ -68,10 +71,29 @@ def ledger_flaws(notes: Iterable[Note]) -> list[Note]:
 
 
 @register.simple_tag(takes_context=True)
-def mend(context: template.Context, note: Note) -> str:
-    """A guest could not open the page, or change anything there."""
-    address = None if context.get("guest") else mend_link(note, context.get("subject"))
-    return format_html(' <a class="no-print" href="{}">Mend this</a>', address) if address else ""
+def warning_lines(context: template.Context, notes: Iterable[Note]) -> list[dict[str, Any]]:
+    """A line for each kind. For a portfolio, one line stands for all that its list of mends has."""
+    subject, kinds = context.get("subject"), defaultdict(list)
+    has_list = isinstance(subject, Portfolio) and not context.get("link")
+    causes: dict[str, None] = {}
+    for note in warnings(notes):
+        if has_list and note.code in CAUSE_OF:
+            causes[CAUSE_OF[note.code].title] = None
+        else:
+            kinds[note.code].append(note)
+    lines: list[dict[str, Any]] = []
+    if causes and subject and "to_mend" not in context:
+        query = context.get("query")
+        listed = f"{subject.get_absolute_url()}{f'?{query}' if query else ''}#mend"
+        lines.append(
+            {"message": f"{'. '.join(causes)}.", "link": listed, "label": "See what to mend"}
+        )
+    for first, *more in kinds.values():
+        # A guest could not open the page, or change anything there.
+        link = None if context.get("guest") else mend_link(first, subject)
+        others = [note.message for note in more]
+        lines.append({"message": first.message, "link": link, "label": "Mend this", "more": others})
+    return lines
 
 
 @register.filter

@@ -22,6 +22,7 @@ from analytics.reports.performance.without_money import (
 from analytics.views.overview import OverviewPage
 from analytics.views.report_page import ReportPage
 from analytics.views.value import ValuePage
+from portfolios.domain.refusal import Unanswerable
 from portfolios.models import ShareLink
 from portfolios.services.sharing import use_link
 
@@ -84,6 +85,9 @@ class LinkOverviewPage(LinkPage, OverviewPage):
 
 class LinkValuePage(LinkPage, ValuePage):
     needs_ledger = True
+
+    def despite(self, study: Study, refusal: Unanswerable) -> dict[str, Any]:
+        return super().despite(study, refusal) if self.link.show_money else {}
 
     def get_template_names(self) -> list[str]:
         return super().get_template_names() if self.link.show_money else ["analytics/returns.html"]

@@ -4,18 +4,26 @@ from analytics.charts import overview as charts
 from analytics.inputs.caching import answered, attempt
 from analytics.inputs.options import EXPANDING
 from analytics.inputs.study import Study
+from analytics.reports.alone import own_record
 from analytics.reports.analysis import analysis
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
 from analytics.reports.outlook import outlook
 from analytics.reports.regimes import bear_markets
 from analytics.views.report_page import ReportPage
+from portfolios.domain.refusal import Unanswerable
 
 
 class OverviewPage(ReportPage):
     template_name = "analytics/overview.html"
     has_window = True
+    lists_mends = True
     anonymous = False
+
+    def despite(self, study: Study, refusal: Unanswerable) -> dict[str, Any]:
+        # A link without amounts shows only the notes that it has vetted.
+        record = None if self.anonymous else answered(attempt(own_record, study))
+        return {"record": record, "record_chart": charts.record_chart(record)} if record else {}
 
     def reports(self, study: Study, bar: Any) -> dict[str, Any]:
         report = analysis(study, anonymous=self.anonymous)

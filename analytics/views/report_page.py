@@ -9,11 +9,11 @@ from django_htmx.http import push_url
 from analytics.forms import ReportBar
 from analytics.inputs.study import Study, Subject
 from analytics.inputs.subjects import as_portfolio, find_subject, study_asked
+from analytics.reports.mends import mends
 from analytics.views.yardsticks import offered_yardsticks
 from portfolios.access import can_edit, signed_in
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio, Series, User
-from portfolios.services.feeds.requests import unpriced_funds
 from portfolios.views.portfolio_frame import frame_of
 
 
@@ -23,10 +23,15 @@ class ReportPage(TemplateView):
     noun = "fund"  # or "portfolio"
     bar_class = ReportBar
     has_window = False
+    lists_mends = False
 
     def reports(self, study: Study, bar: Any) -> dict[str, Any]:
         """The page's own context. May raise Unanswerable."""
         raise NotImplementedError
+
+    def despite(self, study: Study, refusal: Unanswerable) -> dict[str, Any]:
+        """What the page can still show."""
+        return {}
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         user = signed_in(request)
@@ -47,8 +52,10 @@ class ReportPage(TemplateView):
                     context |= offered_yardsticks(user, study)
                 context |= self.reports(study, bar)
             except Unanswerable as refusal:
-                context["refusal"] = refusal
-        if isinstance(subject, Portfolio) and subject.is_ledger and subject.owner_id == user.pk:
-            context["unpriced"] = unpriced_funds(user, subject)
+                context |= {"refusal": refusal, **self.despite(study, refusal)}
+            listed = self.lists_mends or "refusal" in context
+            if listed and isinstance(subject, Portfolio) and not frame.get("link"):
+                context["to_mend"] = mends(study, frame["access"])
+                context["is_explained"] = context["to_mend"].explain(context.get("refusal"))
         context["query"] = query = bar.query()
         return push_url(self.render_to_response(context), f"{request.path}?{query}".rstrip("?"))

@@ -1,14 +1,23 @@
 from typing import Any
 
 from analytics.charts.value import value_chart
+from analytics.inputs.ledger_source import LedgerSource
 from analytics.inputs.study import Study
+from analytics.reports.alone import own_positions
 from analytics.reports.performance import performance, value_history
 from analytics.views.report_page import ReportPage
+from portfolios.domain.refusal import Unanswerable
 
 
 class ValuePage(ReportPage):
     template_name = "analytics/value.html"
     noun = "portfolio"
+    lists_mends = True
+
+    def despite(self, study: Study, refusal: Unanswerable) -> dict[str, Any]:
+        if refusal.code != "missing_exchange_rate" or not isinstance(study.source, LedgerSource):
+            return {}
+        return {"own_positions": own_positions(study.source)}
 
     def reports(self, study: Study, bar: Any) -> dict[str, Any]:
         report = performance(study)

@@ -13,4 +13,10 @@ def frame_of(user: User, portfolio: Portfolio) -> dict[str, Any]:
     unlinked: set[int] = set()
     if guest:
         unlinked = set(series_used_by(portfolio).exclude(owner=None).values_list("pk", flat=True))
-    return {"portfolio": portfolio, "editable": access.edits, "guest": guest, "unlinked": unlinked}
+    return {
+        "portfolio": portfolio,
+        "access": access,
+        "editable": access.edits,
+        "guest": guest,
+        "unlinked": unlinked,
+    }
