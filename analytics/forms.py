@@ -6,7 +6,14 @@ from django.core.exceptions import ValidationError
 from django.utils.http import urlencode
 
 from analytics.core.regression import Errors
-from analytics.inputs.options import EXPANDING, ON_PAGES, Options, check_annual_rate, parse_window
+from analytics.inputs.options import (
+    EXPANDING,
+    ON_PAGES,
+    YEAR_TO_DATE,
+    Options,
+    check_annual_rate,
+    parse_window,
+)
 from analytics.inputs.study import Study
 from analytics.reports import calculator
 from portfolios.domain.periods import Frequency
@@ -15,7 +22,12 @@ from portfolios.forms.picker import OffersSeries, SeriesField
 from portfolios.models.fields import INVESTABLE, RISK_FREE
 
 FREQUENCIES = [("", "Automatic"), *((one.value, one.title()) for one in Frequency)]
-PERIODS = [("all", "All"), ("1y", "1 year"), *((f"{n}y", f"{n} years") for n in (3, 5, 10))]
+PERIODS = [
+    ("all", "All"),
+    (YEAR_TO_DATE, "Year to date"),
+    ("1y", "1 year"),
+    *((f"{n}y", f"{n} years") for n in (3, 5, 10)),
+]
 INTERVALS = [("", "Robust"), ("ols", "Least squares"), ("newey_west", "Newey-West")]
 WINDOWS = [
     ("1y", "1 year"),

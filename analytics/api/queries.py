@@ -6,7 +6,13 @@ from typing import Any
 from rest_framework import serializers
 
 from analytics.core.regression import Errors
-from analytics.inputs.options import PERIOD_YEARS, Options, check_annual_rate, parse_window
+from analytics.inputs.options import (
+    PERIOD_YEARS,
+    YEAR_TO_DATE,
+    Options,
+    check_annual_rate,
+    parse_window,
+)
 from portfolios.api.fields import FiniteFloatField, VisibleSeriesField
 from portfolios.domain.periods import Frequency
 from portfolios.models.fields import INVESTABLE, RISK_FREE
@@ -23,7 +29,7 @@ class ReportQuery(serializers.Serializer):
         required=False, validators=[check_annual_rate], help_text="A constant yearly rate instead."
     )
     frequency = serializers.ChoiceField([one.value for one in Frequency], required=False)
-    period = serializers.ChoiceField(list(PERIOD_YEARS), required=False)
+    period = serializers.ChoiceField([*PERIOD_YEARS, YEAR_TO_DATE], required=False)
     start = serializers.DateField(required=False)
     end = serializers.DateField(required=False)
     errors = serializers.ChoiceField([one.value for one in Errors], required=False)  # type: ignore[assignment]

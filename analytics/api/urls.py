@@ -49,6 +49,7 @@ REPORTS = [
 urlpatterns = [
     path("calculator/", CalculatorView.as_view(), name="api-calculator"),
     *(route for report in REPORTS for route in routes(report)),
+    path("", include("analytics.api.total")),
     path("", include("analytics.api.screener")),
     path("", include("analytics.api.skill")),
     path("", include("analytics.api.costs")),

@@ -8,6 +8,7 @@ from typing import Any, Self
 from urllib.parse import urlencode
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from analytics.core.alignment import Span
 from analytics.core.regression import Errors
@@ -16,6 +17,7 @@ from portfolios.domain.periods import Frequency
 from portfolios.models import Series
 
 PERIOD_YEARS = {"1y": 1, "3y": 3, "5y": 5, "10y": 10, "all": None}
+YEAR_TO_DATE = "ytd"
 EXPANDING = "expanding"
 LONGEST_WINDOW = 100_000
 
@@ -69,6 +71,9 @@ class Options:
 
     @property
     def span(self) -> Span:
+        if self.period == YEAR_TO_DATE:
+            # Keys hold the span, so they change with the year.
+            return Span(None, date((self.end or timezone.localdate()).year, 1, 1), self.end)
         return Span(PERIOD_YEARS[self.period], self.start, self.end)
 
     def api_query(self) -> str:

@@ -37,7 +37,8 @@ def compared_studies(user: User, funds: Sequence[Series], options: Options) -> l
     """Their studies, cut to one frequency and to the dates that all have."""
     studies = studies_of(user, funds, options)
     options = replace(options, frequency=coarsest(*(study.frequency for study in studies)))
-    whole = [study.but(options=replace(options, period="all")) for study in studies]
+    untrailed = replace(options, period="all", start=options.span.start)
+    whole = [study.but(options=untrailed) for study in studies]
     end = min(study.sample.dates[-1] for study in whole).item()
     start = max(study.sample.dates[0] for study in whole).item()
     if start > end:

@@ -36,6 +36,7 @@ class Line:
 class Dashboard:
     lines: list[Line]
     findings: list[Finding]
+    studies: list[Study]
 
     @property
     def editable(self) -> set[int]:
@@ -70,7 +71,7 @@ def _survey(user: User, chosen: Iterable[Portfolio]) -> Dashboard:
         name = f"{len(rest):,} more series"
         message = f"{name} that these reports use {'is' if len(rest) == 1 else 'are'} out of date."
         found.append(Finding("stale_data", None, name, message, reverse("funds")))
-    return Dashboard(lines, found)
+    return Dashboard(lines, found, studies)
 
 
 def findings_for(user: User) -> list[Finding]:

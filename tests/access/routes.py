@@ -44,6 +44,7 @@ SIGNED_IN = {
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
     "api-reviews": (),
+    **dict.fromkeys(["api-total", "api-total-value"], ()),
     "choose-default": (),
     "blend-new": (),
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),

@@ -140,6 +140,8 @@ def _days_in_common(factor: Series, study: Study) -> int:
     assert factor.first_date and factor.last_date
     firsts = [one.first_date for one in study.members if one.first_date]
     lasts = [one.last_date for one in study.members if one.last_date]
-    first = max(filter(None, [factor.first_date, min(firsts, default=None), study.options.start]))
+    first = max(
+        filter(None, [factor.first_date, min(firsts, default=None), study.options.span.start])
+    )
     last = min(filter(None, [factor.last_date, max(lasts, default=None), study.options.end]))
     return max((last - first).days, 0)

@@ -6,15 +6,17 @@ from decimal import Decimal
 import numpy as np
 
 from analytics.core.alignment import RiskFree
+from analytics.core.beside import returns_in_currency
 from analytics.core.capm import expected_return
-from analytics.core.ledger.money import daily_interest, daily_returns, level_age
-from analytics.core.ledger.rates import STALE_RATE_DAYS, Rate
+from analytics.core.ledger.money import daily_interest, level_age
+from analytics.core.ledger.rates import STALE_RATE_DAYS
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from analytics.inputs.basis import PROVISIONAL_CODES
+from analytics.inputs.beside import benchmark_on, comparison_notes
 from analytics.inputs.study import Study
 from analytics.reports.analysis import measured
 from portfolios.domain.notes import Note
-from portfolios.domain.periods import LONGEST_CLOSURE, Days, Floats, Frequency, Kind
+from portfolios.domain.periods import LONGEST_CLOSURE, Days, Floats, Kind
 from portfolios.domain.refusal import Unanswerable
 
 # What the analysis warns of that also clouds a comparison in money.
@@ -66,12 +68,7 @@ def alternatives(study: Study, days: Days, paid_in: Floats) -> Alternatives:
 
 def _benchmark(study: Study, days: Days, paid_in: Floats) -> tuple[Floats, list[Note]]:
     benchmark = study.benchmark
-    track = study.loader.own_track(benchmark)
-    legs = study.source.market.quotes(benchmark.currency, study.currency, benchmark.name)
-    rate = Rate(benchmark.currency, legs, days)
-    returns = (1 + daily_returns(track, days)) * np.append(
-        1, rate.values[1:] / rate.values[:-1]
-    ) - 1
+    track, rate = benchmark_on(study, days)
     # Only the days on which money moves, and the last, need a level that is up to date.
     needed = np.union1d(np.flatnonzero(paid_in), [days.size - 1])
     notes = []
@@ -87,16 +84,7 @@ def _benchmark(study: Study, days: Days, paid_in: Floats) -> tuple[Floats, list[
             notes.append(
                 Note("stale_benchmark", f"{message}, so the comparison in money is rough.")
             )
-    if track.frequency is not Frequency.DAILY:
-        message = (
-            f"{benchmark.name} has only {track.frequency} data, so its level within a "
-            f"{track.frequency.unit} is interpolated."
-        )
-        notes.append(Note("benchmark_interpolated", message))
-    if benchmark.price_only:
-        message = f"{benchmark.name} may lack dividends, which would flatter the comparison."
-        notes.append(Note("price_only_benchmark", message))
-    return returns, notes
+    return returns_in_currency(track, rate), [*notes, *comparison_notes(study, track)]
 
 
 def _risk_free(study: Study) -> RiskFree:
