@@ -11,6 +11,7 @@ from analytics.inputs.options import ON_PAGES
 from analytics.inputs.study import Study, studies_of
 from analytics.reports.analysis import Analysis, analysis
 from analytics.reports.history import History, histories
+from analytics.reports.mends import Mend, mends
 from analytics.reports.performance import Performance, performance
 from analytics.reports.review import Finding, day_in_words, review
 from portfolios.access import Access, Grants, can_open, owned_portfolios, visible_portfolios
@@ -30,6 +31,7 @@ class Line:
     history: History | None
     money: Performance | None
     refusal: Unanswerable | None
+    mends: list[Mend]
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,10 @@ class Dashboard:
     lines: list[Line]
     findings: list[Finding]
     studies: list[Study]
+
+    @property
+    def to_look_at(self) -> int:
+        return len(self.findings) + sum(len(line.mends) for line in self.lines)
 
     @property
     def editable(self) -> set[int]:
@@ -59,9 +65,8 @@ def _survey(user: User, chosen: Iterable[Portfolio]) -> Dashboard:
         access = grants.to(portfolio)
         report, money = attempt(analysis, study), attempt(performance, study)
         refusal = report if isinstance(report, Unanswerable) else None
-        lines.append(
-            Line(portfolio, access, answered(report), answered(past), answered(money), refusal)
-        )
+        results = answered(report), answered(past), answered(money)
+        lines.append(Line(portfolio, access, *results, refusal, mends(study, access).mends))
         in_use |= dict.fromkeys(_still_needed(study, answered(money)), portfolio)
         # A viewer could never clear a review that is due.
         found += [one for one in review(study).findings if access.edits or one.code != "review_due"]

@@ -19,6 +19,7 @@ from portfolios.models import Portfolio
 from portfolios.templatetags.navigation import download_links
 
 register = template.Library()
+_LINK = ' <a class="no-print" href="{}">{}</a>'
 
 
 @register.simple_tag
@@ -71,6 +72,13 @@ def ledger_flaws(notes: Iterable[Note]) -> list[Note]:
 
 
 @register.simple_tag(takes_context=True)
+def mend(context: template.Context, note: Note) -> str:
+    """A guest could not open the page, or change anything there."""
+    address = None if context.get("guest") else mend_link(note, context.get("subject"))
+    return format_html(_LINK, address, "Mend this") if address else ""
+
+
+@register.simple_tag(takes_context=True)
 def warning_lines(context: template.Context, notes: Iterable[Note]) -> list[dict[str, Any]]:
     """A line for each kind. For a portfolio, one line stands for all that its list of mends has."""
     subject, kinds = context.get("subject"), defaultdict(list)
@@ -85,14 +93,11 @@ def warning_lines(context: template.Context, notes: Iterable[Note]) -> list[dict
     if causes and subject and "to_mend" not in context:
         query = context.get("query")
         listed = f"{subject.get_absolute_url()}{f'?{query}' if query else ''}#mend"
-        lines.append(
-            {"message": f"{'. '.join(causes)}.", "link": listed, "label": "See what to mend"}
-        )
+        link = format_html(_LINK, listed, "See what to mend")
+        lines.append({"message": f"{'. '.join(causes)}.", "link": link})
     for first, *more in kinds.values():
-        # A guest could not open the page, or change anything there.
-        link = None if context.get("guest") else mend_link(first, subject)
         others = [note.message for note in more]
-        lines.append({"message": first.message, "link": link, "label": "Mend this", "more": others})
+        lines.append({"message": first.message, "link": mend(context, first), "more": others})
     return lines
 
 

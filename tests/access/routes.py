@@ -92,6 +92,7 @@ PRIVATE = {
             "portfolio-reviewed",
             "api-portfolio-what-if",
             "api-portfolio-review",
+            "api-portfolio-mends",
         ],
         ("portfolio",),
     ),

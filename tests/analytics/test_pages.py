@@ -58,7 +58,7 @@ def test_names_stay_text(pages, fund, portfolio):
 def test_one_refusal_does_not_take_the_dashboard_down(pages, user, portfolio):
     make_portfolio(user, [(Fund.objects.create(owner=user, name="Empty"), 1)], name="Waiting")
     text = pages.get("/").text
-    assert "Empty has no data yet" in text
+    assert "No verdict yet. Prices are missing." in text
     assert "72 monthly returns" in text
     assert "Growth</a> has no data after 31 Dec 2020" in text
 
