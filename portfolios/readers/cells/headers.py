@@ -95,12 +95,12 @@ _WHOLE_HEADERS = {
         adj close(\\s\\w+)+,
         (gross |net )?total returns? (index|level|nav|price)( value)?, reinvested nav,
         tot return index \\w+ dvds, performanceindex, 复权\\w*[值价], 調整後終値, 수정종가,
-        分配金再投資基準価額"""
+        分配金再投資基準価額, 基準価額 分配金再投資"""
     ),
     Field.TOTAL_RETURN: any_of("(nav )?total (nav )?returns?, tr"),
     Field.NAV: any_of(_NAV),
     Field.CLOSE: any_of(f"{_CLOSE}, closing index value"),
-    Field.PRICE: any_of(f"{_PRICE}, (market|share|fund|mid) price"),
+    Field.PRICE: any_of(f"{_PRICE}, (market|share|fund|mid) price, mid"),
     Field.RETURN: any_of(f"(net |gross )?{either(_RETURN)}, delta"),
     Field.CHANGE: any_of(
         """(nav |price |net |pct )?(change|chg)( pct)?, var, variation, variacion,
@@ -108,7 +108,9 @@ _WHOLE_HEADERS = {
         涨跌[幅额]?, 前日比, 등락률, (mth |dly )?retx"""
     ),
     Field.YIELD: any_of("yields?, ytm, yield to maturity, interest rate, zins(satz)?, taux"),
-    Field.VALUE: any_of("(obs |market )?values?, wert, valeur, valore?, waarde, rate, balance"),
+    Field.VALUE: any_of(
+        "(obs |market |ending )?values?, wert, valeur, valore?, waarde, rate, balance"
+    ),
     Field.DISTRIBUTION: any_of(
         r"""(ex |cash |total )?(dividend[eo]?[sn]?|distributions?|divs?)( amount| cash| paid)?,
         ausschuttung(en)?, (st |lt )?cap(ital)? gains?, dywidenda, utdelning, 分配金"""
@@ -127,7 +129,9 @@ _WHOLE_HEADERS = {
         (total )?(net )?assets, market cap, premium( discount)?, no, nr, row, unnamed \d+,
         decimals, coordinate, obs (status|conf|pre break), (real )?earnings, real dividend,
         p e ratio, pe10, shrout, cfac(pr|shr), adj(ustment)? factor, 成交[量额], 出来高, 거래량,
-        純資産(総額)?"""
+        純資産(総額)?( \w+)?,
+        (sma|ema|wma|ma) \d+, (rsi|macd)( \d+)?, (\d+ (day|d) )?moving average,
+        52 w(ee)?k? (high|low), (beginning|starting|opening) (value|balance)"""
     ),
     Field.FLOW: any_of(
         """deposits?, withdrawals?, contributions?, (net )?(cash |in|out)?flows?, einlagen?,

@@ -34,6 +34,11 @@ from portfolios.readers.statements.statement import (
     Statement,
 )
 from portfolios.readers.statements.tables import Table, tables_of
+from portfolios.readers.statements.two_sided import (
+    CLOSED_POSITIONS,
+    lists_closed_positions,
+    one_sided,
+)
 from portfolios.readers.statements.vocabulary import Skip
 
 __all__ = ["Mappings", "Statement", "as_json", "is_statement", "read_statement"]
@@ -66,6 +71,14 @@ def read_statement(
 def _read(content: bytes, mappings: Mappings, decisions: Decisions) -> Statement:
     source = read_source(content, decisions)
     tables, skipped = tables_of(source.grids, mappings.columns)
+    tables = list(map(one_sided, tables))
+    closed = list(filter(lists_closed_positions, tables))
+    if closed and len(closed) == len(tables) and not source.holdings:
+        raise Unreadable(CLOSED_POSITIONS)
+    tables = [table for table in tables if not lists_closed_positions(table)]
+    skipped += [
+        SkippedRow(r.line, CLOSED_POSITIONS, row_text(r.cells)) for t in closed for r in t.rows
+    ]
     skipped += source.skipped
     unread = [row for row in source.unread if row.line not in mappings.skipped_lines]
     skipped += [

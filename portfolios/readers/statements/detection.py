@@ -14,6 +14,7 @@ from portfolios.readers.statements.columns.roles import CASH
 from portfolios.readers.statements.headers import meaning_of
 from portfolios.readers.statements.sources import is_statement_format, lists_holdings
 from portfolios.readers.statements.tables import Table, tables_of
+from portfolios.readers.statements.two_sided import lists_closed_positions, one_sided
 from portfolios.readers.statements.vocabulary import wording_of
 
 _HEAD_BYTES = 2**15
@@ -61,7 +62,8 @@ def _roles(headers: list[str]) -> set[str]:
 
 
 def _lists_trades(table: Table) -> bool:
-    if head_trades(table.headers):
+    table = one_sided(table)
+    if head_trades(table.headers) or lists_closed_positions(table):
         return True
     columns = columns_of(table, {})
     roles = set(columns.roles)

@@ -1,5 +1,7 @@
 """What one table's rows show of the way that it writes amounts."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -46,7 +48,7 @@ def habits_of(records: list[Record], columns: Columns) -> Habits:
         side_in_amount=all(u > 0 for u, _ in counted) and any(cash < 0 for _, cash in counted),
         at_cost=any("cost" in columns.headers[at].lower() for at in columns.all("price", "amount")),
         lists_charges=bool(charged),
-        astray=frozenset(() if charged else (r.label for r in trades if _is_astray(r))),
+        astray=frozenset(() if charged else _astray(trades)),
     )
 
 
@@ -68,8 +70,14 @@ def _sums(trade: Record) -> list[Sum]:
     return sums_of(trade, 1 if trade.meaning is Type.BUY else -1)
 
 
-def _is_astray(trade: Record) -> bool:
-    return any(not (one.holds or one.may_be_commission) for one in _sums(trade)[:1])
+def _astray(trades: list[Record]) -> Iterator[str]:
+    found = [(trade.label, one) for trade in trades for one in _sums(trade)[:1]]
+    gaps = Counter(round(one.gap, 1) for _, one in found)
+    for label, one in found:
+        # A commission that is large for its trade is a flat one, and so comes again.
+        stands_alone = one.gap > one.worth / 50 and gaps[round(one.gap, 1)] == 1 < len(found)
+        if not one.holds and (stands_alone or not one.may_be_commission):
+            yield label
 
 
 def _vote(trade: Record) -> int:

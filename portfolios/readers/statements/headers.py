@@ -92,6 +92,7 @@ _HEADERS = {
     "credit": r"credits?( amount)?, (paid|money) in, deposits, haben, gutschrift, accrediti",
     "balance": r"((running|cash|account|closing) )?balance( amount)?, saldo, solde, kontostand",
     "direction": r"debit (or )?credit, credit debit, d c, dr cr, af bij, soll haben, s h",
+    "market": r"((listing|reference) )?exchange, market( code)?, borse, beurs, marche, mercato",
     "strike": r"strike( price)?",
     "expiry": r"expir(y|ation)( date)?",
     "right": r"call (or )?put, put (or )?call, option type, right",
@@ -118,7 +119,8 @@ _HEADERS = {
         descripcion, descrizione, descricao, libelle, beskrivning, beskrivelse, buchungstext,
         transaktionstext, buchungsinformation, narrative, opis, popis, text""",
     "note": r"notes?, comments?, memo, notiz, kommentar, remarks?, opmerking, notas?, subtype",
-    "account": r"""(client )?account (id|number|no|name), (securities )?account, depot, konto,
+    "account": r"""(client )?account (id|number|no), account name, (securities )?account, depot,
+        depa, konto,
         portfolio, compte, rekening, cuenta, conto""",
     "status": r"(order )?status, state, statut, estado, stato",
     "cost_basis": r"""(total )?cost basis( total)?, book (cost|value), einstandswert,
@@ -142,7 +144,7 @@ _IDLE = any_of(
     hankinta ?arvo, inkopsvarde, kj?[oø]psverdi, indkøbsværdi, equity, balance, saldo,
     totalt? antall?, kokonaismaara, yield, %, percent\w*, bps, eligible, per share, to base,
     equivalent, (con)?id, number, no$, nr, nummer, ref\w*, folio, ^order$, code, year, time, tijd,
-    period, (exchange|market|venue|beurs|borse)$,
+    period, venue$,
     (asset|security|instrument|account) (type|class|category)"""
 )
 _NAMED_IN_PART = ("symbol", "isin", "name", "units", "description")

@@ -49,7 +49,12 @@ def _lines(record: Record, habits: Habits, log: Log) -> list[Line]:
         log.remark(record, "credit", "a credit from the broker, entered as interest.")
         return payment_lines(record, Type.INTEREST, habits, log)
     if isinstance(meaning, Type) and meaning not in (*TRANSFERS, Type.EXCHANGE, Type.SPIN_OFF):
-        if meaning in CHARGES and record.security and record.price and (record.units or 0) < 0:
+        if (
+            meaning in CHARGES
+            and record.security
+            and (record.units or 0) < 0
+            and (record.price or record.cash)
+        ):
             return _charge_in_units(record, meaning, habits, log)
         if meaning in INCOME and "drip" in record.note.lower().split():
             log.remark(

@@ -51,6 +51,7 @@ def _terms(record: Record) -> Hashable:
 
 def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
     """Old units out and new units in give a ratio, or an exchange if the security changes."""
+    _find_splits_among_trades(records, log)
     days: dict[Hashable, list[Record]] = defaultdict(list)
     bought = set()
     for record in records:
@@ -86,6 +87,29 @@ def with_splits_joined(records: list[Record], log: Log) -> list[Record]:
                 opened.remove(new := renamed[0])
                 old.meaning = new.meaning = Type.EXCHANGE
     return [record for record in records if record not in gone]
+
+
+def _find_splits_among_trades(records: list[Record], log: Log) -> None:
+    """Nobody sells 3 and buys 30 of one security on one day for the same money."""
+    days: dict[Hashable, list[Record]] = defaultdict(list)
+    for record in records:
+        free = not (record.fees or record.taxes)
+        if (
+            record.meaning in (Type.BUY, Type.SELL, Event.TRADE, None)
+            and record.moves_units
+            and free
+        ):
+            days[record.date, record.account, record.label].append(record)
+    for day in (day for day in days.values() if len(day) == 2 and _mirror(*day)):
+        old, new = sorted(day, key=lambda record: record.signed_units)
+        if (
+            old.signed_units < 0 < new.signed_units
+            and not 0.7 < new.signed_units / -old.signed_units < 1.4
+        ):
+            old.meaning = new.meaning = Type.SPLIT
+            log.remark(
+                new, "split_in_trades", "a sale and a purchase of equal value, read as a split."
+            )
 
 
 def _mirror(one: Record, other: Record) -> bool:

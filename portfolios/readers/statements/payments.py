@@ -143,11 +143,11 @@ def _reading(record: Record, paid: Money, way: int, habits: Habits, log: Log) ->
     if too_large and paid.value > 1 and log.contradict(record, reason) != "fee":
         record.fees, record.taxes = [], []
         return _Reading(False)
-    if habits.net is None:
-        answer = log.doubt("amounts", record.row, BEFORE_OR_AFTER)
-        # Signed amounts are mostly movements of cash.
-        return _Reading(answer == "net" if answer else habits.signed)
-    return _Reading(habits.net)
+    if habits.net:
+        return _Reading(True)
+    # Some brokers give trades before their charges, and income after its tax.
+    answer = log.doubt("amounts", record.row, BEFORE_OR_AFTER)
+    return _Reading(answer == "net" if answer else habits.net is None and habits.signed)
 
 
 def _by_gross(record: Record, paid: Money, way: int, habits: Habits, log: Log) -> _Reading | None:

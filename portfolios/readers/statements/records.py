@@ -42,6 +42,7 @@ class Record:
     currency: str = ""
     external_id: str = ""
     account: str = ""
+    market: str = ""
     note: str = ""
     cost_basis: Money | None = None
     market_value: Money | None = None

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from portfolios.domain.ledger import Type
 from portfolios.readers.cells.currencies import currency_in, currency_of
 from portfolios.readers.cells.grid import shortened
 from portfolios.readers.cells.numerals import PLAIN_CHARACTERS
@@ -67,7 +68,8 @@ class RowFigures:
                 continue
             role = columns.roles[at]
             if isinstance(figure, str):
-                if role == "ratio" and (ratio := _ratio(_RATIO.fullmatch(figure))):
+                is_ratio = role == "ratio" or (role == "units" and record.meaning is Type.SPLIT)
+                if is_ratio and (ratio := _ratio(_RATIO.fullmatch(figure))):
                     record.ratio = ratio
                 elif role not in _MAY_BE_WORDS:
                     raise Unclear(

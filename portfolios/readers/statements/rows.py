@@ -25,6 +25,7 @@ from portfolios.readers.statements.vocabulary import (
     Meaning,
     Skip,
     Wording,
+    after_type,
     cause_in,
     direction_of,
     is_no_name,
@@ -131,6 +132,13 @@ class RowReader:
             record.meaning = meaning = Event.TRADE if traded else Event.MOVE
             self.types[wording.word] = BY_ROW
         self._add_direction(record)
+        if (
+            meaning is Event.MOVE
+            and wording.word.casefold() not in self.answered
+            and not self._names(row)
+        ):
+            # "ACH" moves cash in America, and buys in France.
+            record.meaning = meaning = self._side_by_sum(record) or meaning
         if meaning is None and wording.word:
             record.meaning = meaning = self._meaning_of_row(record, name or described)
             self.types[wording.word] = BY_ROW
@@ -141,7 +149,7 @@ class RowReader:
             terms = self.cell(row, "expiry"), self.cell(row, "right"), strike
             record.security = as_option(record.security, *terms)
         record.external_id = self.cell(row, "external_id")
-        record.account = self.cell(row, "account")
+        record.account, record.market = self.cell(row, "account"), self.cell(row, "market")
         record.note = " ".join(unguarded(row.cells[at]) for at in self._notes if row.cells[at])
         if record.security is None and not record.note and described != "No Description":
             record.note = described or (
@@ -168,23 +176,31 @@ class RowReader:
         elif record.amount and record.amount.value > 0:
             record.amount = record.amount._replace(value=way * record.amount.value)
 
+    def _side_by_sum(self, record: Record) -> Type | None:
+        """Units against cash that add up are a trade, whatever they are called."""
+        side = 1 if (record.units or 0) > 0 else -1
+        fits = (one.holds or one.may_be_commission for one in sums_of(record, side))
+        if (
+            side * record.cash >= 0
+            or (record.units in (1, -1) and not self._names(record.row))
+            or not any(fits)
+        ):
+            return None
+        self.log.remark(record, "type_from_sign", "the row adds up as a trade, and is read as one.")
+        return Type.BUY if side > 0 else Type.SELL
+
+    def _names(self, row: Row) -> bool:
+        return any(self.cell(row, role) for role in ("symbol", "isin", "cusip"))
+
     def _meaning_of_row(self, record: Record, text: str) -> Meaning:
-        """For a word that is not known: units against cash are a trade, or the text may say."""
+        """For a word that is not known. The text may say what a row that only moves cash is."""
         row, word = record.row, record.wording.word
-        if record.units and record.units * record.cash < 0:
-            side = 1 if record.units > 0 else -1
-            if any(one.holds or one.may_be_commission for one in sums_of(record, side)):
-                self.log.remark(
-                    record,
-                    "type_from_sign",
-                    "the type is not known, but the row adds up as a trade.",
-                )
-                return Type.BUY if side > 0 else Type.SELL
+        if side := self._side_by_sum(record):
+            return side
         said = wording_of(text)
         # Beside a code, the text is a name, such as "Dividend Fund".
-        named = any(self.cell(row, role) for role in ("symbol", "isin", "cusip"))
         if (
-            named
+            self._names(row)
             or record.units
             or _CASH_FLOWS.get(said.meaning) not in (0, record.cash.compare(0))
         ):
@@ -264,6 +280,9 @@ class RowReader:
             if record.units and record.meaning in _WITH_UNITS:
                 coded = security_of(*codes, "", described)
                 name = "" if coded or is_no_name(described) else described
+                name = name or ("" if described else after_type(self.cell(row, "type")))
+            elif record.units and record.meaning is Type.DIVIDEND and not described:
+                name = after_type(self.cell(row, "type"))
             elif record.meaning is Type.DIVIDEND and not described:
                 found = security_of(*codes, "", self.cell(row, "type"))
                 return found and Security(found.symbol, found.isin)

@@ -90,10 +90,15 @@ def first_words(security: Security | None, count: int) -> list[str]:
 
 
 def is_named_in(text: str, security: Security) -> bool:
-    """By a code. A ticker of a letter or two could be any word, unless it is in brackets."""
+    """By a code. A ticker of a letter or two could be any word, unless it is marked."""
     codes = {security.symbol, security.isin, security.cusip, security.isin[2:11]} - {""}
     return any(
-        re.search(rf"(?<![\w.]){code}(?!\w)" if len(code) > 2 else rf"^{code}\(|\({code} *\)", text)
+        re.search(
+            rf"(?<![\w.]){code}(?!\w)"
+            if len(code) > 2
+            else rf"^{code}\(|\({code} *\)|(?i:from) {code}\b",
+            text,
+        )
         for code in map(re.escape, codes)
     )
 

@@ -3,9 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 from portfolios.domain.ledger import CHARGES, INCOME, Type
 from portfolios.readers.cells.words import fold
+from portfolios.readers.statements.figures import same_currency
 from portfolios.readers.statements.records import Record
 from portfolios.readers.statements.securities import first_words, is_ticker
 from portfolios.readers.statements.statement import Security
@@ -22,6 +24,7 @@ def unify(records: list[Record]) -> None:
     for record in records:
         record.security = record.security and whole[record.security]
         record.to_security = record.to_security and whole[record.to_security]
+    _part_listings(records)
     traded = {r.security for r in records if r.security and r.meaning not in _PAYMENTS}
     paying = {record.security for record in records if record.security} - traded
     known = defaultdict(set)
@@ -69,3 +72,34 @@ def _traded_as(paying: Security, known: dict[str, set[Security]]) -> Security | 
     else:
         found = list(known[fold(paying.name)]) if paying.name else []
     return found[0] if len(found) == 1 else None
+
+
+def _part_listings(records: list[Record]) -> None:
+    """One ticker on two markets is two securities, if their currencies or prices are not alike."""
+    listed: dict[Security, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        if (
+            record.security
+            and record.security.symbol
+            and record.market
+            and not record.security.isin
+        ):
+            listed[record.security][record.market].append(record)
+    for security, markets in listed.items():
+        priced = [
+            r for rows in markets.values() for r in rows if r.price and r.meaning not in _PAYMENTS
+        ]
+        priced.sort(key=lambda record: record.date)
+        if any(_are_unlike(*pair) for pair in pairwise(priced)):
+            for market, rows in markets.items():
+                for record in rows:
+                    record.security = Security(f"{security.symbol}:{market.upper()}")
+
+
+def _are_unlike(one: Record, later: Record) -> bool:
+    assert one.price and later.price
+    if one.market == later.market or not (one.price.value and later.price.value):
+        return False
+    ratio = abs(one.price.value / later.price.value)
+    jumps = (later.date - one.date).days <= 31 and not 0.6 < ratio < 1.6
+    return jumps or not same_currency(one.price.currency, later.price.currency)

@@ -26,7 +26,7 @@ COLUMN_ROLES = (
         "balance",
         "multiplier",
     ),
-    *("strike", "expiry", "right"),
+    *("strike", "expiry", "right", "market"),
 )
 # Those that several columns may have.
 REPEATABLE_ROLES = ("fee", "tax", "currency", "note", "exchange_rate")

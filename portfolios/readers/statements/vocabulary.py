@@ -68,7 +68,7 @@ _PHRASES: dict[Meaning, str] = {
         (\w+ )?fonds monetaires, (\w+ )?geldmarktfonds, money market fund (conversion|price change),
         (transfer|virement|auszahlung|uberweisung) (\w+ ){1,4}(cash account|geldkonto|especes)""",
     Skip.BALANCE: r"""^((opening|closing|starting|ending|cash) )?balance( \w+ forward)?$, ^saldo$,
-        ^(\w+ )?(sub)?total$, ^(monthly )?statement$""",
+        ^(\w+ )?(sub)?total$, ^sub total, ^(monthly )?statement$""",
     Skip.LIABILITY: "^liability$",
     Event.WRITE_OFF: r"""worthless, writ(e|ten) off, wertlos\w*, waardelo\w+, sans valeur,
         sin valor, vardelos\w*""",
@@ -103,16 +103,18 @@ _PHRASES: dict[Meaning, str] = {
         stc, sto, redemption, redeem, matur(ity|ed),
         disposal, vende, ^short$, liquidation(?!\s(div|distr)), liquid adj, (gesamt)?tilgung,
         endfalligkeit, aflossing,
-        \w*verkauf, verkoop, vente, rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
+        \w*verkauf, verkoop, vente, vte cpt,
+        rachat, venta, reembolso, vendita, venda, resgate, salj, salt,
         salg, solgt, myynti, sprzedaz, prodej, (证券)?卖出, 賣出""",
     Type.BUY: r"""buy, bought, purchased?, bot, ^b(?=$|\s0), ^[ak]$, open position,
         bto, ^btc$, ^item$, ^valuable$, savings plan,
         ^cover( short)?$,
-        subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, souscription, compra,
+        subscription, (wertpapier)?kauf, sparplan\w*, (aan)?koop, achat, ach cpt,
+        souscription, compra,
         suscripcion, acq(uisto)?, sottoscr(izione)?, kopt?, kj?øpt?, købt?, osto, kupno, zakup,
         nakup, (证券)?买入, 買[進入], ansparplan""",
     Type.DIVIDEND: r"""dividend\w*, c?div, distributions?, cap(ital)? gains?,
-        (payment|cash) in lieu, ^cil$, provento,
+        (payment|cash) in lieu, ^cil$, provento, ^coupons,
         in lieu of, ausschuttung, ertrag\w*, uitkering, utdelning, utbytte,
         udbytte, osinko, dywidenda, 股息, 红利, rendimentos?""",
     Type.INTEREST: r"""interests?, int, coupon, \w*zins(en|gutschrift|ertrag)?, kupon, \w*rente,
@@ -177,6 +179,7 @@ _OF_A_ROW = re.compile(
     r"(?i)(cash|qualified|foreign|manufactured) (div|tax)|(div\w*|tax)\W*[:\d]"
     r"|(bought|sold|(buy|sell) to \w+) \d"
 )
+_NO_NAME = any_of(r"market, limit, stop, order, trade, to, short, open, close, shares?, \d+")
 _DONE = any_of(
     r"""filled, executed, complete\w*, done, settled, confirmed, success\w*, ok, ausgefuhrt,
     uitgevoerd, execute, ejecutad[ao], eseguito"""
@@ -253,6 +256,18 @@ def says_renamed(text: str) -> bool:
 def says_fraction(text: str) -> bool:
     """Whether cash is paid for a fraction of a unit, which is no income."""
     return bool(_FRACTION.search(fold(text)))
+
+
+def after_type(text: str) -> str:
+    """The name in a text such as "Achat TotalEnergies", if there is one."""
+    words = text.split()
+    for count in (2, 1):
+        start, rest = fold(" ".join(words[:count])), " ".join(words[count:])
+        if rest and any(
+            _PATTERNS[kind].fullmatch(start) for kind in (Type.BUY, Type.SELL, Type.DIVIDEND)
+        ):
+            return rest if rest[0].isupper() and not _NO_NAME.search(fold(rest)) else ""
+    return ""
 
 
 def is_no_name(text: str) -> bool:

@@ -54,8 +54,8 @@ def _weights(plan: Plan, matches: Mapping[Security, Match]) -> list[Weight]:
     total = sum(kept.values())
     if cash:
         message = (
-            f"An allocation has no cash, so cash and money-market funds are left out: "
-            f"{percent(cash / total)} on top of the weights."
+            f"An allocation has no cash, so cash and money-market funds are left out. They are "
+            f"worth {percent(cash / total)} of the rest."
         )
         plan.notes.append(Note("cash_left_out", message))
     if short := [funds[number].key for number, value in values.items() if value < 0]:

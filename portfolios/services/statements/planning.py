@@ -11,7 +11,7 @@ from portfolios.domain.notes import Note
 from portfolios.domain.stray_dates import stray_dates, stray_note
 from portfolios.models import Portfolio, User
 from portfolios.readers.reading import SkippedRow
-from portfolios.readers.statements.statement import JoinedRow, Security, Statement
+from portfolios.readers.statements.statement import Holding, JoinedRow, Line, Security, Statement
 from portfolios.services.statements.accounts import Part, divided, splits_elsewhere, undivided
 from portfolios.services.statements.allocations import weigh
 from portfolios.services.statements.duplicates import Item, mark_known
@@ -54,6 +54,10 @@ def plan_statement(user: User | None, statement: Statement, told: Instructions) 
     else:
         weigh(plan, matches)
     _gather(plan)
+    rows: list[Line | Holding] = [*statement.lines, *statement.holdings]
+    if rows and plan.creates and not (told.currency or any(row.currency for row in rows)):
+        message = f"The file names no currency, so {target.currency} is assumed."
+        plan.notes.append(Note("currency_assumed", message))
     return plan
 
 

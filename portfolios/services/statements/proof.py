@@ -109,7 +109,7 @@ def _rows(proof: Proof, unread: int) -> str:
         few = {1: f"The {of} adds up", 2: f"Both rows{read} add up"}
         said = few.get(rows, f"All {of} add up")
     elif proof.confirmed:
-        said = f"{proof.confirmed:,} of {of} {_verb(proof.confirmed, 'adds', 'add')} up"
+        said = f"Every row that can be checked adds up ({proof.confirmed:,} of {of})"
     else:
         said = f"Nothing in the file can check its {of}"
     if 0 < unchecked < rows:

@@ -76,7 +76,7 @@ def test_an_unknown_layout_is_mapped_once(pages):
 
 def test_the_fork_goes_both_ways(pages):
     page = submit(paste(pages, TABLE), read_as="transactions")
-    assert "This file holds prices or returns" in page.text
+    assert "Read it as prices or returns instead" in page.text
     assert "2 series found" in submit(page, read_as="series").text
     refused = submit(paste(pages, table(BUY, SELL)), read_as="series")
     assert 'value="transactions"' in refused.text

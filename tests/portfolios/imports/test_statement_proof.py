@@ -23,7 +23,12 @@ PUT = Security(name="QUIL 4/19/2024 Put $45.00")
             4,
             "All 12 rows add up, the running balance follows and the closing positions match.",
         ),
-        (Proof(12, 9), None, "9 of 12 rows add up; 3 have nothing to check them by."),
+        (
+            Proof(12, 9),
+            None,
+            "Every row that can be checked adds up (9 of 12 rows); "
+            "3 have nothing to check them by.",
+        ),
         (Proof(12), None, "Nothing in the file can check its 12 rows."),
         (
             Proof(12, 10, 1, balanced=False),

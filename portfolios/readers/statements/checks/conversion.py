@@ -23,6 +23,7 @@ _ONE_LABEL = "Its price and its total are in different currencies, but it names 
 
 def relabel(records: list[Record], owner: str | None, log: Log) -> None:
     """For one table. `owner` is the figure that the headers give a shared currency to."""
+    _label_by_market(records)
     converted: dict[Record, Decimal] = {}
     plain = []
     for record in records:
@@ -46,6 +47,17 @@ def relabel(records: list[Record], owner: str | None, log: Log) -> None:
     else:
         for record in converted:
             record.price = _labelled(record.price, "")
+
+
+def _label_by_market(records: list[Record]) -> None:
+    """Prices without a currency cannot all be in one, if their markets have several."""
+    bare = {
+        r: _TRADED_IN.get(fold(r.market))
+        for r in records
+        if r.price and not (r.currency or r.total)
+    }
+    for record, code in bare.items() if len(set(bare.values()) - {None}) > 1 else ():
+        record.price, record.currency = _labelled(record.price, code or ""), code or ""
 
 
 def _sides(record: Record) -> list[int]:

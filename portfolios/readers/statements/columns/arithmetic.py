@@ -16,6 +16,8 @@ _MOST_FREE = 10
 _MOST_TRIED = 150
 # Of the trades that have a figure in a column, so many must add up for it to get a role.
 _MOSTLY = 0.8
+# Smaller figures, such as returns, add up to the cent by chance.
+_LEAST_TELLING = 100
 
 
 def fit_figures(columns: Columns, sample: Sample) -> Fit | None:
@@ -25,7 +27,8 @@ def fit_figures(columns: Columns, sample: Sample) -> Fit | None:
     if fit:
         _adopt(columns, sample, fit)
         paid = fit.charges or (sample.signed[fit.terms.total] < 0).any()
-        columns.adds_up_as_trades = bool(paid) and fit.score[1] > 2
+        telling = fit.holds & (sample.size(fit.terms.total) >= _LEAST_TELLING)
+        columns.adds_up_as_trades = bool(paid) and telling.sum() > 1
     _fit_income(columns, sample)
     _fit_balance(columns, sample)
     return fit
@@ -112,7 +115,9 @@ class _Search:
 
     def _is_borne_out(self, fit: Fit) -> bool:
         """A single row may add up by chance."""
-        trades, rate = self._sample.trades, fit.terms.rate
+        priced = self._sample.size(fit.terms.units) * self._sample.size(fit.terms.price) > 0
+        # Where no type is known, a row without units may be a deposit.
+        trades, rate = self._sample.trades & (priced | (self._sample.sides != 0)), fit.terms.rate
         # Divided by the total, units × price gives the rate too.
         if (
             rate not in self._hinted

@@ -106,4 +106,4 @@ def _find_security(columns: Columns) -> None:
     columns.roles[at] = "symbol" if columns.share(at, is_ticker) > 0.9 else "name"
     if found[1:]:
         why = "It may name the security, but so may another."
-        columns.doubts.append(columns.question(at, why, ["symbol", "name"]))
+        columns.doubts.append(columns.question(at, why, ["symbol", "name", "type"]))

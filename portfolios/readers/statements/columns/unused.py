@@ -14,7 +14,7 @@ from portfolios.readers.statements.headers import meaning_of
 from portfolios.readers.statements.securities import is_isin, is_ticker
 from portfolios.readers.statements.vocabulary import direction_of, level_of, wording_of
 
-_FIGURES = ("fee", "tax", "amount", "gross", "units", "price", "exchange_rate", "accrued_interest")
+_FIGURES = ("fee", "tax", *CASH, "gross", "units", "price", "exchange_rate", "accrued_interest")
 _ID = re.compile(r"\d{5,}")
 
 
@@ -22,7 +22,9 @@ def review_unused(columns: Columns, sample: Sample, fit: Fit | None) -> None:
     free = columns.free()
     for at in columns.all(""):
         if at in sample.sizes:
-            if not sample.sizes[at].any() or columns.share(at, starts_with_date) > 0.5:
+            # With cents, 42091.02 is more likely an amount than a spreadsheet's day.
+            is_day = columns.share(at, starts_with_date) > 0.5 and not (sample.sizes[at] % 1).any()
+            if is_day or not sample.sizes[at].any():
                 continue
             columns.unused.append(at)
             if at in free and _may_be_cash(columns, sample, fit, at):
@@ -43,14 +45,12 @@ def review_unused(columns: Columns, sample: Sample, fit: Fit | None) -> None:
             ):
                 columns.unused.append(at)
             if _may_be_the_side(columns, sample, at):
-                why = "Nothing else in the file tells a sale from a purchase."
+                why = "Nothing else in the file says what each row is."
                 columns.doubts.append(columns.question(at, why, ["type"]))
 
 
 def _may_be_the_side(columns: Columns, sample: Sample, at: int) -> bool:
-    signed = any(
-        (sample.signed.get(n, sample.zeros) < 0).any() for n in columns.all("units", "amount")
-    )
+    signed = any((sample.signed.get(n, sample.zeros) < 0).any() for n in columns.all("units"))
     if signed or sample.sides.any() or columns.all("type") or meaning_of(columns.headers[at]).role:
         return False
     words = set(columns.samples[at])
@@ -71,8 +71,9 @@ def _may_be_cash(columns: Columns, sample: Sample, fit: Fit | None, at: int) -> 
         matters = values > 0
     matters &= ~_repeats(columns, sample, values, worth)
     if fit and (fit.charges or columns.is_net()):
-        # All that these trades cost is accounted for.
-        matters &= ~(fit.holds & (values > 2 * fit.gaps))
+        # All that these trades cost is accounted for. What never changes is no other row's cash.
+        proven = fit.holds & (values > 2 * fit.gaps)
+        matters &= ~proven & ~(proven.any() & (values == values[0]).all())
     return bool(matters.any())
 
 

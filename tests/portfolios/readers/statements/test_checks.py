@@ -282,3 +282,25 @@ def test_the_net_cash_of_a_total_that_no_rate_checks():
     headers = f"{TRADE},Price currency,Fee EUR,Total EUR"
     statement = read(dated(headers, "Buy,AB,10,50,USD,2,-402"))
     assert (statement.proof.cash, statement.proof.confirmed) == ({"EUR": -402}, 0)
+
+
+@pytest.mark.parametrize(
+    ("rows", "lines"),
+    [
+        (["Sell,AB,-3,120,360", "Buy,AB,30,12,-360"], ["split AB ratio=10"]),
+        (["Fee,AB,-0.5,,-4"], ["sell AB units=0.5 price=8", "fee AB amount=4"]),
+        (["Split,AB,4:1,,"], ["split AB ratio=4"]),
+    ],
+)
+def test_units_that_move_under_another_word(rows, lines):
+    assert briefs(read(on_one_day(f"{TRADE},Amount", rows))) == lines
+
+
+def test_a_large_gap_in_one_trade_alone_is_no_commission():
+    statement = read(dated(f"{TRADE},Amount", "Buy,AB,5,180,-900", "Sell,AB,2,190,360"))
+    assert doubts(statement) == ["mismatch"]
+
+
+def test_income_need_not_be_stated_as_trades_are():
+    rows = ["Buy,AB,10,10,-100,1,", "Dividend,AB,,,8.15,,1.85"]
+    assert doubts(read(dated(f"{TRADE},Amount,Fee,Tax", *rows))) == ["amounts"]

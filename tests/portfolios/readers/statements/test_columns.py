@@ -1,7 +1,10 @@
 """Columns get their roles by what adds up, and none that may matter is passed over."""
 
+import numpy as np
 import pytest
 
+from portfolios.readers.reading import Unreadable
+from portfolios.readers.statements import is_statement, read_statement
 from tests.portfolios.readers.statements.shorthand import briefs, codes, doubts, read
 
 TRADE = "Date,Type,Symbol,Quantity,Price"
@@ -209,3 +212,66 @@ def test_a_security_that_only_a_sentence_names():
 def test_unknown_headers_under_a_preamble_with_figures():
     statement = read("Client,123\nPrinted,2024-02-01\nXa,Xb,Xc,Xd\n2024-01-02,Buy,AB,3")
     assert list(statement.columns) == ["Xa", "Xb", "Xc", "Xd"]
+
+
+def test_a_purchase_and_a_sale_side_by_side():
+    statement = read("""
+        Symbol,Quantity,Buy date,Buy price,Sell date,Sell price
+        AB,10,2024-01-02,5,2024-03-04,6
+        CD,3,2024-02-02,7,,
+    """)
+    assert briefs(statement) == [
+        *("buy AB units=10 price=5", "buy CD units=3 price=7", "sell AB units=10 price=6")
+    ]
+
+
+def test_a_report_of_realized_gains_is_refused_as_such():
+    with pytest.raises(Unreadable, match="closed positions"):
+        read("Symbol,Quantity,Date acquired,Date sold,Proceeds\nAB,1,2023-01-02,2024-01-02,9")
+
+
+@pytest.mark.parametrize(
+    ("other", "count"), [("Paris,90,EUR", 2), ("Paris,4,USD", 2), ("Paris,4.1,EUR", 1)]
+)
+def test_one_ticker_on_two_markets(other, count):
+    rows = f"2024-01-02,Buy,AB,1,Madrid,4,EUR\n2024-01-03,Buy,AB,1,{other}"
+    statement = read(f"Date,Type,Symbol,Quantity,Exchange,Price,Currency\n{rows}")
+    assert len({line.security for line in statement.lines}) == count
+
+
+def test_markets_give_prices_their_currencies():
+    rows = "2024-01-02,Buy,AB,1,4,NYSE\n2024-01-03,Buy,CD,1,5,ASX"
+    assert [line.currency for line in read(f"{TRADE},Market\n{rows}").lines] == ["USD", "AUD"]
+
+
+def test_a_name_after_the_type_in_one_cell():
+    statement = read("Date;Libellé;Qté;Cours;Débit;Crédit\n16/01/2024;ACH CPT MOTH;20;6,00;121,50;")
+    assert briefs(statement) == ["buy MOTH units=20 price=6 fee=1.5"]
+
+
+def test_unknown_words_are_not_passed_over_for_the_amounts_sign():
+    rows = "2024-01-02,Mu,AB,10,5,-50\n2024-01-03,Nu,AB,10,0.5,5"
+    assert doubts(read(f"Date,Xa,Symbol,Quantity,Price,Amount\n{rows}")) == ["Xa"]
+
+
+@pytest.mark.parametrize("written", ["{:.2f}%", "{:.0f}", "{:.1f}", "{:.4f}"])
+def test_returns_do_not_add_up_as_trades_by_chance(written):
+    random = np.random.default_rng(1)
+    for rows in (2, 3, 4, 6, 12):
+        figures = random.normal(0.5, 4, (rows, 12)) / (100 if written == "{:.4f}" else 1)
+        lines = ["Date," + ",".join(f"Acme {n}" for n in range(12))]
+        lines += [
+            f"2020-{month:02}-28," + ",".join(map(written.format, row))
+            for month, row in enumerate(figures, 1)
+        ]
+        assert not is_statement("\n".join(lines).encode())
+
+
+def test_an_amount_that_could_be_a_spreadsheets_day_is_asked_about():
+    statement = read_statement(
+        b"Date,Type,Symbol,Units,Price,Debit,Zq,Exchange rate,Currency\n"
+        b"2022-10-02,Buy,QUIL,200,400.00,72000.00,,0.9,EUR\n"
+        b"2022-11-09,Sell,QUIL,115,387.59,,42099.06,0.9445,EUR\n"
+    )
+    (doubt,) = [doubt for doubt in statement.doubts if doubt.column == "Zq"]
+    assert "credit" in doubt.options
