@@ -105,10 +105,10 @@ class ReturnsField(forms.CharField):
         if len(cells) == 1:
             between = r"\s*;\s*|,\s+|\s+" if "." not in text else r"\s*[;,]\s*|\s+"
             cells = re.split(between, re.sub(r"\s+%", "%", text))
-        returns = []
+        returns, percent = [], PercentField()
         for place, cell in enumerate(cells, 1):
             try:
-                returns.append(PercentField().clean(cell))
+                returns.append(percent.clean(cell))
             except ValidationError:
                 message = f"Return number {place}, “{cell[:30]}”, is not one percentage."
                 raise ValidationError(message) from None
@@ -116,15 +116,20 @@ class ReturnsField(forms.CharField):
         return returns
 
 
-class CalculatorForm(OffersSeries, forms.Form):
+class CalculatorForm(forms.Form):
+    """For anyone: it knows of nothing that is stored. `Question` says what is required."""
+
     fund_return = PercentField(
-        label="Fund return, % a year", validators=[calculator.check_annual_return]
+        label="Fund return, % a year", required=False, validators=[calculator.check_annual_return]
     )
     benchmark_return = PercentField(
-        label="Benchmark return, % a year", validators=[calculator.check_annual_return]
+        label="Benchmark return, % a year",
+        required=False,
+        validators=[calculator.check_annual_return],
     )
     risk_free_rate = PercentField(
         label="Risk-free rate, % a year",
+        required=False,
         validators=[check_annual_rate],
         help_text="Such as the Treasury bill yield.",
     )
@@ -132,14 +137,18 @@ class CalculatorForm(OffersSeries, forms.Form):
         label="Period",
         coerce=int,
         initial=3,
+        required=False,
+        empty_value=3,
         choices=[(n, label) for n in calculator.YEARS for key, label in PERIODS if key == f"{n}y"],
     )
     beta = NumberField(
         required=False,
         validators=[calculator.check_beta],
-        help_text="From the factsheet. Leave it blank to estimate it below.",
+        help_text="From the factsheet. Leave it blank to have it estimated.",
     )
-    fund_returns = ReturnsField(label="Fund returns, %", required=False, help_text="One to a line.")
+    fund_returns = ReturnsField(
+        label="Fund returns, %", required=False, help_text="One to a line: 1.5 is 1.5%."
+    )
     benchmark_returns = ReturnsField(
         label="Benchmark returns, %", required=False, help_text="For the same periods, in order."
     )
@@ -150,11 +159,14 @@ class CalculatorForm(OffersSeries, forms.Form):
         required=False,
         help_text="Automatic is monthly.",
     )
-    fund = SeriesField(INVESTABLE, required=False)
-    benchmark = SeriesField(INVESTABLE, required=False)
 
     question: calculator.Question
 
     def clean(self) -> None:
         if not self.errors:
             self.question = calculator.Question(**self.cleaned_data)
+
+
+class StoredCalculatorForm(OffersSeries, CalculatorForm):
+    fund = SeriesField(INVESTABLE, required=False)
+    benchmark = SeriesField(INVESTABLE, required=False)

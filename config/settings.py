@@ -212,6 +212,7 @@ RATE_LIMITS = {
     "uploads": env.int("BETALINE_UPLOADS_PER_MINUTE", 3_000),
     "bad_tokens": 1_000,
     "bad_links": 100,
+    "calculations": 30,
 }
 
 globals().update(env.email_url("BETALINE_EMAIL_URL", default="consolemail://"))

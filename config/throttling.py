@@ -11,6 +11,9 @@ from portfolios.runtime.rate_limits import WINDOW_SECONDS, RateLimit, is_upload
 
 API = "/api/v1/"
 LINK_ROUTES = ("shared", "shared-value")
+CALCULATOR_ROUTES = ("calculator", "api-calculator")
+# Room for ten years of daily returns.
+VISITOR_BODY_KB = 128
 
 
 def too_many_requests(
@@ -54,6 +57,8 @@ class ThrottleMiddleware:
             if limit.is_spent():
                 cause = "Too many links that do not work have been opened from your address."
                 return too_many_requests(request, cause, limit.wait)
+        elif _calculates_without_account(request):
+            return _limit_calculation(request)
         # The API counts its own uploads, once it knows whose token it has.
         elif is_upload(request) and not request.path.startswith(API) and request.user.pk:
             limit = RateLimit("uploads", request.user.pk)
@@ -61,6 +66,29 @@ class ThrottleMiddleware:
                 cause = f"You can send {limit.most:,} uploads a minute."
                 return too_many_requests(request, cause, limit.wait)
         return None
+
+
+def _calculates_without_account(request: HttpRequest) -> bool:
+    route = request.resolver_match and request.resolver_match.url_name
+    if request.method != "POST" or route not in CALCULATOR_ROUTES:
+        return False
+    # The API either finds the token's user or refuses it, before it reads the body.
+    has_token = request.headers.get("Authorization", "").lower().startswith("bearer ")
+    return not (request.user.pk or (has_token and request.path.startswith(API)))
+
+
+def _limit_calculation(request: HttpRequest) -> HttpResponse | None:
+    limit = RateLimit("calculations", get_ip(request))
+    if not limit.admits():
+        cause = f"Without an account, you can make {limit.most} calculations a minute."
+        return too_many_requests(request, cause, limit.wait)
+    length = request.META.get("CONTENT_LENGTH") or "0"
+    if str(length).isdecimal() and int(length) <= VISITOR_BODY_KB * 1024:
+        return None
+    cause = f"Without an account, the calculator takes {VISITOR_BODY_KB} KB. Send fewer returns."
+    if request.path.startswith(API):
+        return JsonResponse({"detail": cause}, status=413)
+    return render(request, "413.html", {"cause": cause}, status=413)
 
 
 def _follows_link(request: HttpRequest) -> bool:

@@ -42,6 +42,10 @@ def signed_in(request: HttpRequest | Request) -> User:
     return request.user
 
 
+def user_if_any(request: HttpRequest | Request) -> User | None:
+    return request.user if isinstance(request.user, User) else None
+
+
 def keeps_catalog(user: User) -> bool:
     return user.is_active and user.is_staff
 

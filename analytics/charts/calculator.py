@@ -27,7 +27,7 @@ def market_line_chart(result: Calculation) -> Chart:
 
 
 def stake_chart(result: Calculation) -> Chart:
-    years = np.linspace(0, result.years, 4 * result.years + 1)
+    years = np.linspace(0, result.span or result.years, 41)
     drawn = [line("Actual", years, STAKE * (1 + result.fund_return) ** years, MONEY)]
     if result.expected_value is not None:
         expected = STAKE * (1 + result.expected_return) ** years

@@ -3,7 +3,9 @@
 from django.urls import URLResolver, get_resolver
 
 # For anyone.
-PUBLIC = ["healthz", "schema", "api-docs", "account_login", "account_signup"]
+PUBLIC = ["healthz", "schema", "api-docs", "account_login", "account_signup", "calculator"]
+# For anyone, by POST alone.
+PUBLIC_POSTS = ["api-calculator"]
 # For whoever has the secret that they take.
 LINKED = ["shared", "shared-value"]
 # Steps of signing in and of changing an account. They show nothing of anyone else's.
@@ -38,7 +40,7 @@ TABS = ["style", "factors", "regimes", "persistence", "costs", "fit"]
 
 # For whoever is signed in, showing what is theirs. With their arguments, if they take any.
 SIGNED_IN = {
-    **dict.fromkeys(["dashboard", "funds", "calculator", "market-data", "series-search"], ()),
+    **dict.fromkeys(["dashboard", "funds", "market-data", "series-search"], ()),
     **dict.fromkeys(["import", "import-undo", "settings", "token-new", "portfolio-new"], ()),
     **dict.fromkeys(
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
@@ -49,9 +51,7 @@ SIGNED_IN = {
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
     **dict.fromkeys(["account-export", "account-delete", "api-me-export", "api-me-delete"], ()),
     "series-new": ("fund",),
-    **dict.fromkeys(
-        ["api-root", "api-me", "api-calculator", "api-imports", "api-imports-undo"], ()
-    ),
+    **dict.fromkeys(["api-root", "api-me", "api-imports", "api-imports-undo"], ()),
     **{f"api-{noun}-list": () for noun in [*SERIES, "portfolio"]},
 }
 

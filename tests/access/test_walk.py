@@ -27,7 +27,7 @@ def status_when_read(name, reply):
 
 def test_every_route_is_known(world):
     known = {*routes.PUBLIC, *routes.ACCOUNT, *routes.SIGNED_IN, *routes.PRIVATE}
-    known |= {*routes.LINKED, *routes.GUEST_ONLY}
+    known |= {*routes.PUBLIC_POSTS, *routes.LINKED, *routes.GUEST_ONLY}
     assert {name for name, _ in routes.all_routes()} == known | set(admin_addresses(world))
 
 
@@ -70,9 +70,8 @@ def test_a_read_only_token_reads_the_api_and_nothing_else(user, world):
             continue
         assert reply.status_code == status_when_read(name, reply), name
         for method in WRITES:
-            # Two routes take a POST that stores nothing, and find this one empty.
-            harmless = name in ("api-calculator", "api-imports")
-            allowed = (400, 403, 405, 415) if harmless else (403,)
+            # An import's preview stores nothing, and finds this request empty.
+            allowed = (400, 403, 405, 415) if name == "api-imports" else (403,)
             assert getattr(client, method)(address).status_code in allowed, (method, name)
     assert stored(world) == before
 

@@ -15,7 +15,7 @@ TABLE = {"text": "Date,Close\n2020-01-31,1\n2020-02-29,2"}
 @pytest.fixture(autouse=True)
 def clock(monkeypatch, settings, db):
     """Stopped 20 seconds into a minute, with small limits."""
-    settings.RATE_LIMITS = {"requests": 4, "uploads": 2, "bad_tokens": 2, "bad_links": 2}
+    settings.RATE_LIMITS = dict.fromkeys(settings.RATE_LIMITS, 2) | {"requests": 4}
     stopped = SimpleNamespace(time=lambda: 620)
     monkeypatch.setattr(rate_limits, "time", stopped)
     return stopped
@@ -91,3 +91,16 @@ def test_bad_links_are_counted_by_address(client, user):
     assert statuses(lambda: client.get(reverse("shared", args=["mistyped"])), 2) == [404, 404]
     assert_refused(client.get(good), 40, "links that do not work")
     assert client.get(good, REMOTE_ADDR="127.0.0.2").status_code == 200
+
+
+def test_calculations_without_an_account(client, user):
+    body = {"fund_returns": [0.03, -0.03, 0.06], "benchmark_returns": [0.02, -0.02, 0.04]}
+
+    def ask(**headers):
+        return client.post("/api/v1/calculator/", body, "application/json", headers=headers)
+
+    assert (client.post("/calculator/").status_code, ask().status_code) == (200, 200)
+    assert_refused(ask(), 40, "2 calculations a minute")
+    assert_refused(ask(Authorization="Basic eDp5"), 40, "2 calculations a minute")
+    assert_refused(client.post("/calculator/", headers={"Authorization": "Bearer x"}), 40, "2 calc")
+    assert api_client(user, read_only=True).post("/api/v1/calculator/", body).status_code == 200
