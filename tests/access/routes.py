@@ -46,6 +46,7 @@ SIGNED_IN = {
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
     "api-reviews": (),
+    **dict.fromkeys(["api-total", "api-total-value"], ()),
     "choose-default": (),
     "blend-new": (),
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
@@ -71,6 +72,7 @@ PRIVATE = {
     },
     **{f"api-feed-{end}": ("fund",) for end in ("detail", "refresh", "differences")},
     **dict.fromkeys(["ledger-prices", "api-portfolio-feeds"], ("ledger",)),
+    **dict.fromkeys(["portfolio-fetch", "ledger-dividends"], ("ledger",)),
     **dict.fromkeys(["portfolio-weights", "portfolio-sharing", "link-new"], ("portfolio",)),
     **dict.fromkeys(["api-portfolio-shares", "api-portfolio-links"], ("portfolio",)),
     **dict.fromkeys(
@@ -122,7 +124,7 @@ OF_A_PORTFOLIO = {
     name: kinds for name, kinds in PRIVATE.items() if kinds[0] in ("portfolio", "ledger")
 }
 OWNER_ONLY = {
-    *("ledger-prices", "api-portfolio-feeds"),
+    *("ledger-prices", "api-portfolio-feeds", "portfolio-fetch", "ledger-dividends"),
     *("portfolio-delete", "portfolio-sharing", "share-change", "share-remove", "link-new"),
     *("link-revoke", *(f"api-portfolio-{end}" for end in ("shares", "share", "links", "link"))),
 }
