@@ -30,5 +30,9 @@ GLOSSARY = {
     "twr": "How the investments did, whenever you added or took out money.",
     "irr": "How your money did, timing included, per year.",
     "period_irr": "How your money did, timing included, over the whole time.",
+    "partial": "Only part of the month or year.",
+    "rough": "Starts or ends on old prices, so some of the return belongs to another period.",
+    "withheld": "What was taken from dividends and interest when they were paid.",
+    "quote_currency": "A holding counts in the currency that it is quoted in, whatever it owns.",
     "alpha_in_money": "What you have beyond a mix of benchmark and cash with the same beta.",
 }

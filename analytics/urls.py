@@ -10,6 +10,7 @@ from analytics.views.overview import OverviewPage
 from analytics.views.persistence import PersistencePage
 from analytics.views.regimes import RegimesPage
 from analytics.views.style import StylePage
+from analytics.views.tracking import AllocationPage, CalendarPage, IncomePage, total_allocation_page
 from analytics.views.value import ValuePage
 from analytics.views.what_if import WhatIfPage
 from analytics.views.yardsticks import choose_default
@@ -21,10 +22,12 @@ TABS = {
     "persistence": PersistencePage,
     "costs": CostsPage,
     "fit": FitPage,
+    "calendar": CalendarPage,
 }
 
 urlpatterns = [
     path("", dashboard_page, name="dashboard"),
+    path("total/allocation/", total_allocation_page, name="total-allocation"),
     path("funds/", screener_page, name="funds"),
     path("funds/categories/", categories_page, name="categories"),
     path("funds/compare/", comparison_page, name="comparison"),
@@ -32,6 +35,8 @@ urlpatterns = [
     path("portfolios/<int:pk>/", OverviewPage.as_view(noun="portfolio"), name="portfolio"),
     path("portfolios/<int:pk>/reviewed/", mark_reviewed_page, name="portfolio-reviewed"),
     path("portfolios/<int:pk>/value/", ValuePage.as_view(), name="ledger-value"),
+    path("portfolios/<int:pk>/allocation/", AllocationPage.as_view(), name="portfolio-allocation"),
+    path("portfolios/<int:pk>/income/", IncomePage.as_view(), name="ledger-income"),
     path(
         "portfolios/<int:pk>/what-if/",
         WhatIfPage.as_view(noun="portfolio"),

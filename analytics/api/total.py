@@ -9,10 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analytics.api.reports import SUMMARY, answer, replies, table_parameter
-from analytics.reports.total import total, total_history
+from analytics.reports.total import total, total_allocation, total_history
 from analytics.reports.total.accounts import Accounts, accounts_of
 from portfolios.access import signed_in
 from portfolios.api.tables import OffersTables
+
+ALLOCATION_TABLES = ("holdings", "categories", "currencies", "accounts")
 
 
 def _route(address: str, about: str, report: Callable[[Accounts], Any], *tables: str) -> URLPattern:
@@ -34,4 +36,5 @@ def _route(address: str, about: str, report: Callable[[Accounts], Any], *tables:
 urlpatterns = [
     _route("total", "All your ledgers as one", total, SUMMARY, "accounts", "left_out"),
     _route("total/value", "Their value day by day", total_history, "points"),
+    _route("total/allocation", "What they hold", total_allocation, *ALLOCATION_TABLES),
 ]

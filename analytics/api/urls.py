@@ -3,9 +3,13 @@ from django.urls import include, path
 from analytics.api.calculator import CalculatorView
 from analytics.api.queries import HistoryQuery
 from analytics.api.reports import SUMMARY, Report, routes
+from analytics.api.total import ALLOCATION_TABLES
+from analytics.reports.allocation import allocation, allocation_key
 from analytics.reports.analysis import analysis, analysis_key
+from analytics.reports.calendar_returns import calendar_key, calendar_returns
 from analytics.reports.growth import growth_report
 from analytics.reports.history import history
+from analytics.reports.income import income, income_key
 from analytics.reports.outlook import outlook, outlook_key
 from analytics.reports.performance import money_key, performance, value_history
 from analytics.reports.style import style, style_key
@@ -43,6 +47,29 @@ REPORTS = [
         tables=("points",),
         subjects=("portfolio",),
         key=money_key,
+    ),
+    Report(
+        "allocation",
+        "What it holds, by holding, category, currency and account",
+        allocation,
+        tables=ALLOCATION_TABLES,
+        subjects=("portfolio",),
+        key=allocation_key,
+    ),
+    Report(
+        "calendar",
+        "Returns by month and by calendar year",
+        calendar_returns,
+        tables=("months", "years", SUMMARY),
+        key=calendar_key,
+    ),
+    Report(
+        "income",
+        "A ledger's dividends and interest, by month, year and holding",
+        income,
+        tables=("months", "years", "holdings", SUMMARY),
+        subjects=("portfolio",),
+        key=income_key,
     ),
 ]
 

@@ -156,7 +156,12 @@ class LedgerSource(Source):
 
     def _security(self, fund: Series) -> Security:
         security = Security(
-            fund.pk, fund.name, fund.currency, fixed_price=fund.fixed_price, per_100=fund.per_100
+            fund.pk,
+            fund.name,
+            fund.currency,
+            fixed_price=fund.fixed_price,
+            per_100=fund.per_100,
+            symbol=fund.symbol,
         )
         loaded = self.market.loader.load_if_any(fund) if _has_closes(fund) else None
         if loaded is None or loaded.kind is not Kind.PRICE:

@@ -33,8 +33,8 @@ SERIES = {
     for name in ("fund", "benchmark", "rate", "factor", "exchange_rate")
 }
 REPORTS = ["analysis", "history", "growth", "factor-analysis", "regimes", "persistence"]
-REPORTS += ["benchmark-fit", "fees", "tax", "style", "outlook"]
-TABS = ["style", "factors", "regimes", "persistence", "costs", "fit"]
+REPORTS += ["benchmark-fit", "fees", "tax", "style", "outlook", "calendar"]
+TABS = ["style", "factors", "regimes", "persistence", "costs", "fit", "calendar"]
 
 # For whoever is signed in, showing what is theirs. With their arguments, if they take any.
 SIGNED_IN = {
@@ -44,7 +44,9 @@ SIGNED_IN = {
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
     "api-reviews": (),
-    **dict.fromkeys(["api-total", "api-total-value"], ()),
+    **dict.fromkeys(
+        ["api-total", "api-total-value", "api-total-allocation", "total-allocation"], ()
+    ),
     "choose-default": (),
     "blend-new": (),
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
@@ -84,6 +86,8 @@ PRIVATE = {
     **dict.fromkeys(
         ["ledger-value", "api-portfolio-performance", "api-portfolio-value"], ("ledger",)
     ),
+    **dict.fromkeys(["ledger-income", "api-portfolio-income"], ("ledger",)),
+    **dict.fromkeys(["portfolio-allocation", "api-portfolio-allocation"], ("portfolio",)),
     **{f"{noun}-{tab}": (noun,) for noun in ("fund", "portfolio") for tab in TABS},
     **dict.fromkeys(
         [

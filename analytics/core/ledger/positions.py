@@ -32,6 +32,7 @@ class Position:
     income: Decimal
     charges: Decimal
     per_100: bool = False  # whether its price is usually quoted for 100 units
+    symbol: str = ""
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ def positions_on(book: Book, day: int) -> list[Position]:
                 income=income,
                 charges=charges,
                 per_100=fund.per_100 or holding.prices.seem_per_100,
+                symbol=fund.symbol,
             )
         )
     if (total := sum((one.value or ZERO for one in positions), book.cash_on(day))) > 0:

@@ -31,6 +31,7 @@ class Security:
     total_return: bool = False
     fixed_price: float | None = None
     per_100: bool = False
+    symbol: str = ""
 
 
 @dataclass(frozen=True, eq=False)

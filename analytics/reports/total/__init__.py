@@ -1,6 +1,6 @@
 """All of a user's own ledgers as one: the value, and its change over a day, this year and ever."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +17,7 @@ from analytics.core.ledger.positions import AccountPart
 from analytics.inputs.beside import benchmark_beside
 from analytics.inputs.caching import cached
 from analytics.inputs.ledger_source import LedgerSource
+from analytics.reports.allocation import Allocation, allocation
 from analytics.reports.performance import value_history
 from analytics.reports.performance.own_notes import is_doubtful, value_alone
 from analytics.reports.total.accounts import Accounts, LeftOut
@@ -87,6 +88,15 @@ def total(accounts: Accounts) -> Total:
 def total_history(accounts: Accounts) -> TotalHistory:
     report, points = _both(accounts)
     return TotalHistory(report.currency, report.left_out, report.notes, points)
+
+
+def total_allocation(accounts: Accounts) -> Allocation:
+    report = allocation(accounts.study)
+    left_out = [
+        Note("ledger_left_out", f"{one.name} is left out. {one.detail}")
+        for one in accounts.left_out
+    ]
+    return replace(report, notes=[*left_out, *report.notes])
 
 
 def _both(accounts: Accounts) -> tuple[Total, TotalValues]:
