@@ -5,6 +5,7 @@ from analytics.views.costs import CostsPage
 from analytics.views.dashboard import dashboard_page, mark_reviewed_page
 from analytics.views.dividends import dividends_page
 from analytics.views.factors import FactorsPage
+from analytics.views.factsheet import FactsheetPage
 from analytics.views.fit import FitPage
 from analytics.views.funds import categories_page, comparison_page, screener_page
 from analytics.views.overview import OverviewPage
@@ -37,6 +38,7 @@ urlpatterns = [
     path("portfolios/<int:pk>/reviewed/", mark_reviewed_page, name="portfolio-reviewed"),
     path("portfolios/<int:pk>/value/", ValuePage.as_view(), name="ledger-value"),
     path("portfolios/<int:pk>/allocation/", AllocationPage.as_view(), name="portfolio-allocation"),
+    path("portfolios/<int:pk>/factsheet/", FactsheetPage.as_view(), name="portfolio-factsheet"),
     path("portfolios/<int:pk>/income/", IncomePage.as_view(), name="ledger-income"),
     path(
         "portfolios/<int:pk>/what-if/",

@@ -62,6 +62,14 @@ def warnings(notes: Iterable[Note]) -> list[Note]:
     return sorted(found, key=lambda note: severity_of(note) != FLAW)
 
 
+@register.filter
+def by_code(notes: Iterable[Note]) -> list[list[Note]]:
+    kinds = defaultdict(list)
+    for note in notes:
+        kinds[note.code].append(note)
+    return list(kinds.values())
+
+
 register.filter("flaws", flaws_among)
 
 

@@ -31,10 +31,14 @@ def _both(label: str, name: str) -> Page:
 TABS = {
     ("Verdict", "Did it earn more than its risk predicts?"): [
         Page("Overview", "portfolio", "fund", "shared"),
+        _both("Returns", "calendar"),
         _both("Costs", "costs"),
+        Page("Factsheet", "portfolio-factsheet"),
     ],
     ("Holdings", "What do I own?"): [
         Page("Value", "ledger-value", link="shared-value", only="money"),
+        Page("Allocation", "portfolio-allocation"),
+        Page("Income", "ledger-income", only="money"),
         Page("Transactions", "transactions", only="ledger", takes_options=False),
         Page("Weights", "portfolio-weights", only="weights", takes_options=False),
     ],

@@ -62,6 +62,7 @@ SIGNED_IN = {
 PRIVATE = {
     "fund": ("fund",),
     "portfolio": ("portfolio",),
+    "portfolio-factsheet": ("portfolio",),
     "import-preview": ("upload",),
     "token-revoke": ("token",),
     **{f"series-{page}": ("fund",) for page in ("edit", "delete", "data", "clear")},

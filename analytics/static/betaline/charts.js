@@ -78,6 +78,11 @@
     if (target.matches?.(".chart[data-drawn]")) window.Plotly.purge(target);
   });
   dark.addEventListener("change", () => drawAll(".chart"));
+  document.addEventListener("click", async ({ target }) => {
+    if (!target.matches("[data-print]")) return;
+    await Promise.allSettled([...document.querySelectorAll(".chart:not([data-drawn])")].map(draw));
+    print();
+  });
   addEventListener("beforeprint", () => setPrinting(true));
   addEventListener("afterprint", () => setPrinting(false));
 })();
