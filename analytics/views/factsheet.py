@@ -8,10 +8,10 @@ from analytics.charts.overview import growth_chart, record_chart
 from analytics.inputs.caching import answered, attempt
 from analytics.inputs.study import Study
 from analytics.reports.allocation import allocation
+from analytics.reports.alone import own_record
 from analytics.reports.analysis import analysis
 from analytics.reports.calendar_returns import calendar_returns
 from analytics.reports.growth import growth_report
-from analytics.reports.alone import own_record
 from analytics.reports.performance import performance
 from analytics.reports.performance.own_notes import is_doubtful
 from analytics.views.report_page import ReportPage

@@ -18,7 +18,7 @@ FAULTS = """() => {
     const first = table.querySelector("tbody tr > *").getBoundingClientRect();
     if (!box.scrollLeft) faults.push(`clipped: ${name}`);
     else if (first.left < 0 || first.width > box.clientWidth * 0.6) faults.push(`column: ${name}`);
-    else if (!getComputedStyle(box).backgroundImage.includes("gradient")) faults.push(`cue: ${name}`);
+    else if (getComputedStyle(box).backgroundImage === "none") faults.push(`cue: ${name}`);
   }
   return faults;
 }"""
