@@ -12,7 +12,7 @@ from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Frequency, Ints, 
 
 
 def compounded(returns: Floats) -> float | None:
-    return defined(np.prod(1 + returns) - 1)
+    return defined(float(np.prod(1 + returns)) - 1)
 
 
 def returns_in_currency(track: Track, rate: Rate) -> Floats:

@@ -8,6 +8,7 @@ from analytics.inputs.study import Study
 from analytics.reports.performance import Performance, performance
 from analytics.reports.performance.without_money import COMPARISON_CODES
 from portfolios.domain.display import listed, percent
+from portfolios.domain.ledger import ZERO
 from portfolios.domain.notes import MINOR_SHARE, Note, SeriesNote
 from portfolios.domain.periods import Kind
 
@@ -39,8 +40,8 @@ def _unpriced(study: Study, report: Performance) -> Iterator[Note]:
         )
     ]
     if bare:
-        whole = sum(abs(one.value or 0) for one in held) + abs(report.cash or 0)
-        share = float(sum(abs(one.value or 0) for one in bare)) / float(whole)
+        whole = sum(abs(one.value or ZERO) for one in held) + abs(report.cash or ZERO)
+        share = float(sum(abs(one.value or ZERO) for one in bare)) / float(whole)
         yield SeriesNote(
             "missing_prices",
             f"{percent(share)} of the value rests on holdings without current prices, which count "
