@@ -61,6 +61,16 @@ class Total:
     left_out: list[LeftOut]
     notes: list[Note]
 
+    @property
+    def cautions(self) -> list[Note]:
+        """The notes to show beside it. Each ledger's own pages have its small faults."""
+        return [
+            note
+            for note in self.notes
+            if note.code in ("missing_prices", "no_price", "stale_price")
+            or not (getattr(note, "minor", False) or note.code == "implied_deposit")
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class TotalValues:
