@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from analytics.charts.overview import growth_chart, record_chart
 from analytics.inputs.caching import answered, attempt
+from analytics.inputs.severity import flaws_among, severity_of
 from analytics.inputs.study import Study
 from analytics.reports.allocation import allocation
 from analytics.reports.alone import own_record
@@ -15,9 +16,19 @@ from analytics.reports.growth import growth_report
 from analytics.reports.performance import performance
 from analytics.reports.performance.own_notes import is_doubtful
 from analytics.views.report_page import ReportPage
+from portfolios.domain.notes import Note
 from portfolios.domain.refusal import Unanswerable
 
 MOST_YEARS = MOST_HOLDINGS = 10
+
+
+def _merged(reports: list[Any]) -> list[Note]:
+    """Reports word one cause differently, so each is left to the first that has it."""
+    notes: list[Note] = []
+    for report in reports:
+        said = {(one.code, severity_of(one)) for one in notes}
+        notes += [one for one in report.notes if (one.code, severity_of(one)) not in said]
+    return notes
 
 
 class FactsheetPage(ReportPage):
@@ -31,22 +42,26 @@ class FactsheetPage(ReportPage):
         money = answered(attempt(performance, study))
         calendar = answered(attempt(calendar_returns, study))
         held = answered(attempt(allocation, study))
-        parts = [one for one in (report, record, money, calendar, held) if one]
-        if isinstance(outcome, Unanswerable) and not parts:
-            raise outcome
-        notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+        parts = [one for one in (report, calendar, money, held, record) if one]
+        why_not = outcome if isinstance(outcome, Unanswerable) else None
+        if why_not and not parts:
+            raise why_not
+        notes = [one for one in _merged(parts) if not why_not or one.code != why_not.code]
+        years = calendar.years[::-1][:MOST_YEARS] if calendar else []
         shown: dict[str, Any] = {
             "today": timezone.localdate(),
             "report": report,
-            "why_not": None if report else outcome,
+            "why_not": why_not,
             "record": record,
             "money": money,
             "calendar": calendar,
-            "years": calendar.years[::-1][:MOST_YEARS] if calendar else [],
+            # With no prices at all, every year would read as 0%.
+            "years": [] if all(one.rough for one in years) else years,
             "held": held,
             "largest": held.holdings[:MOST_HOLDINGS] if held else [],
             "notes": notes,
             "doubtful": is_doubtful(notes),
+            "flawed": is_doubtful(notes) or flaws_among(report.notes if report else notes),
         }
         if report:
             shown["growth_chart"] = growth_chart(growth_report(study))

@@ -3,7 +3,7 @@ from django.utils.html import escape
 
 from portfolios.domain.display import percent
 from tests.analytics.conftest import INDEX
-from tests.factories import make_portfolio, make_series
+from tests.factories import make_ledger, make_portfolio, make_series
 
 
 def sheet(pages, portfolio, **query):
@@ -34,3 +34,10 @@ def test_without_a_benchmark_it_shows_the_rest(pages, user):
     text = sheet(pages, make_portfolio(user, [(make_series(user, "Alone", [0.01] * 24), 1)]))
     assert "There is no verdict yet" in text and 'id="alpha"' not in text
     assert all(part in text for part in ("+27.0%", "+12.7%", "Calendar years", "100.0%"))
+
+
+def test_a_ledger_without_prices_has_holdings_but_no_returns(pages, user):
+    bought = ("2020-03-02", "buy", make_series(user, "Unpriced"), {"units": 10, "price": 5})
+    text = sheet(pages, make_ledger(user, bought))
+    assert "Not reliable" in text and "Unpriced" in text and "Calendar years" not in text
+    assert text.count("No benchmark is chosen") == 1
