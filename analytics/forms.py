@@ -150,7 +150,6 @@ class CalculatorForm(forms.Form):
         coerce=int,
         initial=3,
         required=False,
-        empty_value=3,
         choices=[(n, label) for n in calculator.YEARS for key, label in PERIODS if key == f"{n}y"],
     )
     beta = NumberField(
@@ -173,6 +172,9 @@ class CalculatorForm(forms.Form):
     )
 
     question: calculator.Question
+
+    def clean_years(self) -> int:
+        return self.cleaned_data["years"] or self.fields["years"].initial
 
     def clean(self) -> None:
         if not self.errors:

@@ -48,6 +48,7 @@ class FactsheetPage(ReportPage):
             raise why_not
         notes = [one for one in _merged(parts) if not why_not or one.code != why_not.code]
         years = calendar.years[::-1][:MOST_YEARS] if calendar else []
+        doubtful = is_doubtful(notes)
         shown: dict[str, Any] = {
             "today": timezone.localdate(),
             "report": report,
@@ -56,12 +57,12 @@ class FactsheetPage(ReportPage):
             "money": money,
             "calendar": calendar,
             # With no prices at all, every year would read as 0%.
-            "years": [] if all(one.rough for one in years) else years,
+            "years": years if report or record or not doubtful else [],
             "held": held,
             "largest": held.holdings[:MOST_HOLDINGS] if held else [],
             "notes": notes,
-            "doubtful": is_doubtful(notes),
-            "flawed": is_doubtful(notes) or flaws_among(report.notes if report else notes),
+            "doubtful": doubtful,
+            "flawed": doubtful or flaws_among(report.notes if report else notes),
         }
         if report:
             shown["growth_chart"] = growth_chart(growth_report(study))
