@@ -40,4 +40,8 @@ def benchmark_beside(study: Study, days: Days, counts: Mask) -> tuple[Beside | N
         track, rate = benchmark_on(study, days)
     except Unanswerable as refusal:
         return None, [Note(refusal.code, refusal.detail)]
-    return Beside.of(track, rate, counts), list(comparison_notes(study, track))
+    beside, notes = Beside.of(track, rate, counts), list(comparison_notes(study, track))
+    if counts.any() and beside.between(0, days.size - 1) is None:
+        message = f"{track.name} does not cover all of this time, so some returns stand alone."
+        notes.append(Note("comparison_incomplete", message))
+    return beside, notes

@@ -5,13 +5,12 @@ from decimal import Decimal
 import numpy as np
 
 from analytics.core.ledger.book import Book
-from analytics.core.ledger.growth import per
 from analytics.core.ledger.positions import value_on
 from analytics.core.ledger.staleness import MOST_STALE
 from analytics.core.ledger.terms import DUST
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from portfolios.domain.notes import MINOR_SHARE
-from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Ints, Mask
+from portfolios.domain.periods import LONGEST_CLOSURE, Floats, Mask
 
 
 def gain_between(book: Book, opening: int, closing: int) -> Decimal:
@@ -19,26 +18,27 @@ def gain_between(book: Book, opening: int, closing: int) -> Decimal:
     return value_on(book, closing) - value_on(book, opening) - paid_in
 
 
+def _size(book: Book) -> Floats:
+    return book.exposure + np.abs(book.cash_values)
+
+
 def held_overnight(book: Book) -> Mask:
     """The days that start with something in it. Only on these can a benchmark earn beside it."""
-    return np.append(False, (book.exposure + np.abs(book.cash_values))[:-1] > DUST)
+    return np.append(False, _size(book)[:-1] > DUST)
 
 
-def _older_than(book: Book, days: Ints, age: int) -> Floats:
-    """What the holdings are worth whose price is older than that."""
-    worth = np.zeros(days.size)
+def _older_than(book: Book, age: int) -> Floats:
+    """By day, what the holdings are worth whose price is older than that. Fixed prices aside."""
+    worth = np.zeros(book.days.size)
     for one in book.holdings:
-        worth += np.abs(one.values_on(days)) * (one.prices.at(days)[1] > age)
+        if one.days.size and not one.security.fixed_price:
+            worth[one.days] += np.abs(one.values) * (one.prices.at(one.days)[1] > age)
     return worth
-
-
-def _share_older_than(book: Book, days: Ints, age: int) -> Floats:
-    return _older_than(book, days, age) * per((book.exposure + np.abs(book.cash_values))[days])
 
 
 def rests_on_old_prices(book: Book) -> Mask:
     """By day. A return that starts or ends on such a day partly belongs to another time."""
-    return _share_older_than(book, np.arange(book.days.size), LATEST_PRICE_WITHIN) > MOST_STALE
+    return _older_than(book, LATEST_PRICE_WITHIN) > MOST_STALE * _size(book)
 
 
 def last_trading_day(book: Book, closing: int) -> int | None:
@@ -47,11 +47,10 @@ def last_trading_day(book: Book, closing: int) -> int | None:
     A deposit on Sunday, or one market that is a day ahead, makes no trading day.
     """
     days = np.arange(max(closing - LATEST_PRICE_WITHIN, 1), closing + 1)
-    quoted = [one for one in book.holdings if not one.security.fixed_price]
-    worth = sum((np.abs(one.values_on(days)) for one in quoted), np.zeros(days.size))
-    if not (traded := days[_older_than(book, days, 0) < worth / 2]).size:
+    quoted = _older_than(book, -1)[days]
+    if not (traded := days[_older_than(book, 0)[days] < quoted / 2]).size:
         return None
     day = int(traded[-1])
     # After a long wait, a new price brings the change of many days.
-    waited = _share_older_than(book, np.array([day - 1]), LONGEST_CLOSURE)[0]
-    return day if waited <= MINOR_SHARE else None
+    waited = _older_than(book, LONGEST_CLOSURE)[day - 1]
+    return day if waited <= MINOR_SHARE * _size(book)[day - 1] else None

@@ -118,8 +118,9 @@ def _compute(accounts: Accounts) -> tuple[Total, TotalValues]:
     source, benchmark = study.source, study.chosen_benchmark
     assert isinstance(source, LedgerSource)
     (money, notes), book = value_alone(study), source.book
-    beside, cautions = benchmark_beside(study, book.days, held_overnight(book))
     old, last = rests_on_old_prices(book), book.calendar.day(money.end)
+    days, held = book.days[: last + 1], held_overnight(book)[: last + 1]
+    beside, cautions = benchmark_beside(study, days, held)
 
     def change(opening: int, closing: int) -> PeriodGain:
         return PeriodGain(

@@ -75,7 +75,7 @@ def test_quarterly_data_has_years_but_no_months(api, pages, user):
     assert "Returned 46.4% in 2015." in pages.get(f"/funds/{fund.pk}/calendar/").text
 
 
-def test_year_to_date_follows_the_year(api, pages, fund, today):
+def test_year_to_date_follows_the_year(api, pages, fund, index, today):
     address, tags = f"/api/v1/funds/{fund.pk}/analysis/?period=ytd", set()
     for year in (2019, 2020):
         today(f"{year}-12-31")
@@ -87,5 +87,8 @@ def test_year_to_date_follows_the_year(api, pages, fund, today):
     assert api.get(f"{address}&start=2017-06-30").status_code == 400
     assert api.get("/api/v1/screener/?period=ytd").json()["start"] == "2020-01-31"
     assert pages.get(f"/funds/{fund.pk}/?period=ytd").context["report"].basis.n == 11
+    pair = f"/api/v1/comparison/?funds={fund.pk},{index.pk}&benchmark={index.pk}&period=ytd"
+    assert api.get(pair).json()["start"] == "2020-01-31"
     today("2021-06-30")
+    assert api.get(pair).status_code == 422
     assert api.get(address).json()["code"] == "no_common_period"

@@ -38,7 +38,9 @@ def test_income_by_month_year_and_holding(api, pages, ledger):
     assert amounts(found["years"]) == [(100, 15, 85), (52, 8, 44)]
     assert amounts(found["holdings"]) == [(140, 21, 119), (12, 2, 10)]
     assert [one["symbol"] for one in found["holdings"]] == ["WLD", ""]
-    assert "152.00 USD, or 129.00 after" in pages.get(f"/portfolios/{ledger.pk}/income/").text
+    assert (
+        "152.00 USD, of which 52.00 in 2024." in pages.get(f"/portfolios/{ledger.pk}/income/").text
+    )
 
 
 @pytest.mark.parametrize("query", [{}, {"period": "ytd"}, {"end": "2023-12-20"}])

@@ -5,7 +5,7 @@ from pytest import approx
 
 from portfolios.models import Benchmark, Share
 from portfolios.services.transactions import add_transactions
-from tests.analytics.reports.ledger.keeping import buy, codes, pay, rate, report, stock
+from tests.analytics.reports.ledger.keeping import buy, codes, pay, rate, report, sell, stock
 from tests.analytics.reports.tracking.conftest import priced
 from tests.factories import make_group, make_ledger, transactions
 
@@ -94,6 +94,24 @@ def test_a_benchmark_that_is_a_day_behind_has_no_figure_for_the_day(api, user, s
     found = total(api)
     assert found["day"]["benchmark_return"] is None
     assert found["year"]["benchmark_return"] == approx(0.2)
+
+
+def test_a_benchmark_that_starts_late_is_not_compared_over_all_time(api, user, saver):
+    user.benchmark = stock(None, {"2023-12-29": 10, "2024-02-09": 11}, model=Benchmark)
+    user.save()
+    found = total(api)
+    assert found["all_time"]["benchmark_return"] is None and "comparison_incomplete" in codes(found)
+    assert found["year"]["benchmark_return"] == approx(0.1)
+
+
+def test_a_ledger_that_is_sold_out_or_only_cash_still_has_a_total(api, pages, user, world):
+    make_ledger(user, buy("2023-11-15", world, 1, 100), sell("2023-11-15", world, 1, 101))
+    assert (total(api)["value"], total(api)["all_time"]["gain"]) == ("0", "1")
+    idle = make_ledger(user, pay("2024-01-31", "deposit", 5))
+    assert total(api)["left_out"] == []
+    for tab in ("calendar", "income", "allocation"):
+        assert pages.get(f"/portfolios/{idle.pk}/{tab}/").status_code == 200
+    assert "Nothing is held." in pages.get("/total/allocation/").text
 
 
 def test_last_years_change_is_not_this_years(api, saver, today):
