@@ -96,6 +96,7 @@ PRIVATE = {
             "portfolio-reviewed",
             "api-portfolio-what-if",
             "api-portfolio-review",
+            "api-portfolio-mends",
         ],
         ("portfolio",),
     ),
