@@ -106,7 +106,8 @@ class Site:
         if case.path.endswith("/tax/"):
             case.query = {"income_yield": 0.02, "benchmark_yield": 0.01} | case.query
         if case.path.endswith("/calculator/") and isinstance(case.body, dict):
-            case.body = {"beta": 0.9} | case.body
+            yearly = {"fund_return": 0.1, "benchmark_return": 0.08, "risk_free_rate": 0.02}
+            case.body = {"beta": 0.9, **yearly} | case.body
         case.query, case.body = self.realistic(case.query), self.realistic(case.body)
         for name in {"funds", "factors"} & set(case.query):
             case.query[name] = ",".join(str(self.ids[one]) for one in MEANINGS[name])

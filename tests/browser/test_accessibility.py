@@ -37,6 +37,8 @@ def test_the_main_pages_have_no_serious_violation(signed_in_page, user):
         violations += serious_violations(page)
         page.emulate_media(color_scheme="dark")
         # The admin's links fade from one color to the other.
-        page.wait_for_function("() => !document.getAnimations().length")
+        page.wait_for_function(
+            "() => !document.getAnimations().some((one) => one.transitionProperty)"
+        )
         violations += serious_violations(page, runOnly=BY_COLOR)
     assert violations == []
