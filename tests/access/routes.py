@@ -3,7 +3,9 @@
 from django.urls import URLResolver, get_resolver
 
 # For anyone.
-PUBLIC = ["healthz", "schema", "api-docs", "account_login", "account_signup"]
+PUBLIC = ["healthz", "schema", "api-docs", "account_login", "account_signup", "calculator"]
+# For anyone, by POST alone.
+PUBLIC_POSTS = ["api-calculator"]
 # For whoever has the secret that they take.
 LINKED = ["shared", "shared-value"]
 # Steps of signing in and of changing an account. They show nothing of anyone else's.
@@ -33,26 +35,26 @@ SERIES = {
     for name in ("fund", "benchmark", "rate", "factor", "exchange_rate")
 }
 REPORTS = ["analysis", "history", "growth", "factor-analysis", "regimes", "persistence"]
-REPORTS += ["benchmark-fit", "fees", "tax", "style", "outlook"]
-TABS = ["style", "factors", "regimes", "persistence", "costs", "fit"]
+REPORTS += ["benchmark-fit", "fees", "tax", "style", "outlook", "calendar"]
+TABS = ["style", "factors", "regimes", "persistence", "costs", "fit", "calendar"]
 
 # For whoever is signed in, showing what is theirs. With their arguments, if they take any.
 SIGNED_IN = {
-    **dict.fromkeys(["dashboard", "funds", "calculator", "market-data", "series-search"], ()),
+    **dict.fromkeys(["dashboard", "funds", "market-data", "series-search"], ()),
     **dict.fromkeys(["import", "import-undo", "settings", "token-new", "portfolio-new"], ()),
     **dict.fromkeys(
         ["categories", "comparison", "api-screener", "api-categories", "api-comparison"], ()
     ),
     "api-reviews": (),
-    **dict.fromkeys(["api-total", "api-total-value"], ()),
+    **dict.fromkeys(
+        ["api-total", "api-total-value", "api-total-allocation", "total-allocation"], ()
+    ),
     "choose-default": (),
     "blend-new": (),
     **dict.fromkeys(["ticker-add", "api-feed-list", "api-providers"], ()),
     **dict.fromkeys(["account-export", "account-delete", "api-me-export", "api-me-delete"], ()),
     "series-new": ("fund",),
-    **dict.fromkeys(
-        ["api-root", "api-me", "api-calculator", "api-imports", "api-imports-undo"], ()
-    ),
+    **dict.fromkeys(["api-root", "api-me", "api-imports", "api-imports-undo"], ()),
     **{f"api-{noun}-list": () for noun in [*SERIES, "portfolio"]},
 }
 
@@ -60,6 +62,7 @@ SIGNED_IN = {
 PRIVATE = {
     "fund": ("fund",),
     "portfolio": ("portfolio",),
+    "portfolio-factsheet": ("portfolio",),
     "import-preview": ("upload",),
     "token-revoke": ("token",),
     **{f"series-{page}": ("fund",) for page in ("edit", "delete", "data", "clear")},
@@ -85,6 +88,8 @@ PRIVATE = {
     **dict.fromkeys(
         ["ledger-value", "api-portfolio-performance", "api-portfolio-value"], ("ledger",)
     ),
+    **dict.fromkeys(["ledger-income", "api-portfolio-income"], ("ledger",)),
+    **dict.fromkeys(["portfolio-allocation", "api-portfolio-allocation"], ("portfolio",)),
     **{f"{noun}-{tab}": (noun,) for noun in ("fund", "portfolio") for tab in TABS},
     **dict.fromkeys(
         [

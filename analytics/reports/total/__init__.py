@@ -1,6 +1,6 @@
 """All of a user's own ledgers as one: the value, and its change over a day, this year and ever."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +17,7 @@ from analytics.core.ledger.positions import AccountPart
 from analytics.inputs.beside import benchmark_beside
 from analytics.inputs.caching import cached
 from analytics.inputs.ledger_source import LedgerSource
+from analytics.reports.allocation import Allocation, allocation
 from analytics.reports.performance import value_history
 from analytics.reports.performance.own_notes import is_doubtful, value_alone
 from analytics.reports.total.accounts import Accounts, LeftOut
@@ -60,6 +61,16 @@ class Total:
     left_out: list[LeftOut]
     notes: list[Note]
 
+    @property
+    def cautions(self) -> list[Note]:
+        """The notes to show beside it. Each ledger's own pages have its small faults."""
+        return [
+            note
+            for note in self.notes
+            if note.code in ("missing_prices", "no_price", "stale_price")
+            or not (getattr(note, "minor", False) or note.code == "implied_deposit")
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class TotalValues:
@@ -89,6 +100,15 @@ def total_history(accounts: Accounts) -> TotalHistory:
     return TotalHistory(report.currency, report.left_out, report.notes, points)
 
 
+def total_allocation(accounts: Accounts) -> Allocation:
+    report = allocation(accounts.study)
+    left_out = [
+        Note("ledger_left_out", f"{one.name} is left out. {one.detail}")
+        for one in accounts.left_out
+    ]
+    return replace(report, notes=[*left_out, *report.notes])
+
+
 def _both(accounts: Accounts) -> tuple[Total, TotalValues]:
     return cached(accounts.study, accounts.key, lambda: _compute(accounts))
 
@@ -98,8 +118,9 @@ def _compute(accounts: Accounts) -> tuple[Total, TotalValues]:
     source, benchmark = study.source, study.chosen_benchmark
     assert isinstance(source, LedgerSource)
     (money, notes), book = value_alone(study), source.book
-    beside, cautions = benchmark_beside(study, book.days, held_overnight(book))
     old, last = rests_on_old_prices(book), book.calendar.day(money.end)
+    days, held = book.days[: last + 1], held_overnight(book)[: last + 1]
+    beside, cautions = benchmark_beside(study, days, held)
 
     def change(opening: int, closing: int) -> PeriodGain:
         return PeriodGain(
