@@ -11,7 +11,8 @@ from django.utils import timezone
 from portfolios.domain import ledger
 from portfolios.domain.ledger import Entry, Oversold
 from portfolios.domain.notes import Note
-from portfolios.domain.periods import Frequency, Kind
+from portfolios.domain.payouts import ESTIMATED, pair
+from portfolios.domain.periods import Frequency, Kind, as_days
 from portfolios.domain.rows import Rows
 from portfolios.domain.stray_dates import MOST_STRAYS, stray_dates, stray_note
 from portfolios.models import PackedRows, Portfolio, Series, Transaction
@@ -61,7 +62,24 @@ def add_transactions(portfolio: Portfolio, new: Sequence[Transaction]) -> list[T
         faults.append((position, field, oversold.describe(fund.name)))
     if faults:
         raise BadRows("transactions", faults)
-    return Transaction.objects.bulk_create(fresh.values(), batch_size=2000) if fresh else []
+    added = Transaction.objects.bulk_create(fresh.values(), batch_size=2000) if fresh else []
+    _drop_estimates(portfolio, added)
+    return added
+
+
+def _drop_estimates(portfolio: Portfolio, added: Sequence[Transaction]) -> None:
+    """A dividend that was worked out gives way to the broker's own, or it would count twice."""
+    funds = {one.fund_id for one in added if one.type in ledger.INCOME and one.note != ESTIMATED}
+    if not (funds := funds - {None}):
+        return
+    income = portfolio.transactions.filter(fund__in=funds, type__in=ledger.INCOME)
+    estimates = income.filter(note=ESTIMATED)
+    for fund, rows in stored_prices(estimates.values_list("fund", flat=True)).items():
+        paid = income.filter(fund=fund).exclude(note=ESTIMATED).values_list("date", flat=True)
+        ex_dates = rows.date[rows.distribution > 0]
+        pairs = pair(ex_dates.astype(int), as_days(sorted(set(paid))).astype(int))
+        if settled := ex_dates[pairs[:, 0]].tolist():
+            estimates.filter(fund=fund, date__in=settled).delete()
 
 
 @transaction.atomic

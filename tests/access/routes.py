@@ -72,6 +72,7 @@ PRIVATE = {
     **{f"api-feed-{end}": ("fund",) for end in ("detail", "refresh", "differences")},
     **dict.fromkeys(["ledger-prices", "api-portfolio-feeds"], ("ledger",)),
     **dict.fromkeys(["portfolio-fetch", "ledger-dividends"], ("ledger",)),
+    **dict.fromkeys(["api-portfolio-fetch", "api-portfolio-dividends"], ("ledger",)),
     **dict.fromkeys(["portfolio-weights", "portfolio-sharing", "link-new"], ("portfolio",)),
     **dict.fromkeys(["api-portfolio-shares", "api-portfolio-links"], ("portfolio",)),
     **dict.fromkeys(
@@ -124,6 +125,7 @@ OF_A_PORTFOLIO = {
 }
 OWNER_ONLY = {
     *("ledger-prices", "api-portfolio-feeds", "portfolio-fetch", "ledger-dividends"),
+    *("api-portfolio-fetch", "api-portfolio-dividends"),
     *("portfolio-delete", "portfolio-sharing", "share-change", "share-remove", "link-new"),
     *("link-revoke", *(f"api-portfolio-{end}" for end in ("shares", "share", "links", "link"))),
 }

@@ -8,10 +8,11 @@ from analytics.core.ledger.book import Book
 from analytics.core.ledger.closes import MISMATCH
 from analytics.core.ledger.growth import per
 from analytics.core.ledger.holding import Holding
-from analytics.core.ledger.income import LOOK_BACK, ex_days
+from analytics.core.ledger.income import LOOK_BACK
 from analytics.core.ledger.rates import STALE_RATE_DAYS
 from analytics.core.ledger.terms import PAYOUTS
-from analytics.core.ledger.unearned import income_not_held
+from analytics.core.ledger.unearned import MINOR_YIELD, YEAR, income_not_held
+from analytics.core.ledger.unpaid import lacks_unlisted, unpaid
 from analytics.core.tracks import LATEST_PRICE_WITHIN
 from portfolios.domain.display import counted, listed, number
 from portfolios.domain.ledger import SAME_SPLIT_WITHIN
@@ -38,17 +39,25 @@ def doubts_about(book: Book) -> Iterator[Note]:
     earning = {payment.fund for payment in book.payments if payment.type in PAYOUTS}
     per_value = per(book.exposure + np.abs(book.cash_values))
     days_held = int(np.count_nonzero(per_value)) or 1
+    lacking = unpaid(book)
+    negligible = MINOR_YIELD * float(np.abs(book.value).sum()) / YEAR
     for holding in book.holdings:
         fund = holding.security.id
         share = np.abs(holding.values) @ per_value[holding.days] / days_held
-        for note in [
-            *_prices(book, holding),
-            *_splits(book, holding),
-            *_unpaid(book, holding, fund in earning),
-        ]:
+        for note in [*_prices(book, holding), *_splits(book, holding)]:
             # A price that is wrong by much can outweigh its holding's share.
             minor = share < MINOR_SHARE / (10 if note.code.endswith("mismatch") else 1)
             yield SeriesNote(note.code, note.message, fund, bool(minor))
+        if (unlisted := lacks_unlisted(book, holding)) or fund in lacking:
+            few = fund in earning and not unlisted
+            few = few and sum(one.money for one in lacking[fund]) < negligible
+            yield SeriesNote(
+                "income_missing",
+                f"{holding.security.name} paid distributions while it was held, but the ledger "
+                f"{'lacks some' if fund in earning else 'has none'}, which understates its return.",
+                fund,
+                bool(few or share < MINOR_SHARE),
+            )
     yield from income_not_held(book)
     yield from _handed_over(book)
     for rate in book.rates.values():
@@ -56,17 +65,6 @@ def doubts_about(book: Book) -> Iterator[Note]:
         if age > STALE_RATE_DAYS:
             message = f"The last rate of {rate.name} was {age} days old on {book.days[day]}."
             yield Note("stale_exchange_rate", f"{message} It was used all the same.")
-
-
-def _unpaid(book: Book, holding: Holding, has_income: bool) -> Iterator[Note]:
-    if holding.prices.lacks_payouts or (
-        not has_income and ex_days(holding.units, book.calendar).size
-    ):
-        yield Note(
-            "income_missing",
-            f"{holding.security.name} paid distributions while it was held, but the ledger "
-            f"{'lacks some' if has_income else 'has none'}, which understates its return.",
-        )
 
 
 def _prices(book: Book, holding: Holding) -> Iterator[Note]:
