@@ -2,6 +2,8 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,6 +11,7 @@ from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
 from portfolios.providers.download import Downloader
 from portfolios.providers.errors import ProviderError, UnknownSymbol
+from portfolios.readers.cells.currencies import pair_in
 
 
 @dataclass(frozen=True)
@@ -51,25 +54,40 @@ class Provider(ABC):
     def spell(self, text: str) -> str:
         return text.upper()
 
+    def takes(self, text: str) -> bool:
+        return bool(re.fullmatch(self.pattern, self.spell(text.strip())))
+
     def symbol(self, text: str) -> str:
         """The symbol as the source writes it."""
-        symbol = self.spell(text.strip())
-        if not re.fullmatch(self.pattern, symbol):
+        if not self.takes(text):
             raise UnknownSymbol(f"{self.title} takes a symbol such as {self.examples}.")
-        return symbol
+        return self.spell(text.strip())
 
     def history(self, text: str) -> History:
         """Raises ProviderError, with a message that is fit to show."""
-        if obstacle := self.obstacle():
-            raise ProviderError(obstacle)
-        symbol = self.symbol(text)
-        try:
+        with self.asking():
+            symbol = self.symbol(text)
             history = self.fetch(symbol)
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise ProviderError(f"The reply of {self.title} could not be read.") from error
         if not len(history.rows):
             raise UnknownSymbol(f"{self.title} has no data for {symbol}.")
         return history
+
+    def listings(self, text: str) -> list[str]:
+        """The source's symbols for an ISIN, a bare ticker or a name, the likeliest first.
+
+        Empty if it has none, or cannot search. Raises ProviderError, as `history` does.
+        """
+        return []
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        """Around all that contacts the source."""
+        if obstacle := self.obstacle():
+            raise ProviderError(obstacle)
+        try:
+            yield
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise ProviderError(f"The reply of {self.title} could not be read.") from error
 
     def name_of(self, symbol: str, history: History) -> str:
         """Asked only for a new series, since it costs some sources a request."""
@@ -83,6 +101,13 @@ class Provider(ABC):
             return self.downloader.get(self.title, self.address.rstrip("/") + path, headers)
         except UnknownSymbol:
             raise UnknownSymbol(f"{self.title} does not know {symbol}.") from None
+
+
+def currency_pair(text: str) -> tuple[str, str] | None:
+    """The base and quote of USD/EUR, USDEUR or USDEUR=X. With a slash, any codes will do."""
+    if found := re.fullmatch(r"([A-Z]{3})/([A-Z]{3})|([A-Z]{3})([A-Z]{3})=X", text.upper()):
+        return found[1] or found[3], found[2] or found[4]
+    return pair_in(text) if len(text) == 6 else None
 
 
 def with_class_dash(ticker: str) -> str:

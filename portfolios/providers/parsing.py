@@ -1,5 +1,6 @@
 """From replies to rows."""
 
+from dataclasses import replace
 from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
@@ -9,6 +10,8 @@ from portfolios.domain.rows import Rows
 from portfolios.providers.errors import ProviderError
 from portfolios.readers import Unreadable, read
 from portfolios.readers.reading import SeriesReading
+
+COMPOUNDED = "It is stored as what a year of daily interest comes to, so it differs from the quote."
 
 
 def columns_of(source: str, content: bytes, **answers: str) -> dict[str, SeriesReading]:
@@ -25,6 +28,11 @@ def columns_of(source: str, content: bytes, **answers: str) -> dict[str, SeriesR
 def whole_lines(content: bytes) -> bytes:
     """A reply of no stated length can end inside a number, and 4.25 must not pass as 4."""
     return content[: content.rfind(b"\n") + 1]
+
+
+def compounded(rows: Rows, year: int) -> Rows:
+    """An overnight rate earns 1/`year` of itself a day, and reports take a yield for a year's."""
+    return replace(rows, value=np.expm1(365 * np.log1p(rows.value / year)))
 
 
 def daily_prices(

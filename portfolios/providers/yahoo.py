@@ -1,31 +1,38 @@
 """Yahoo Finance, through the optional yfinance package, which makes the requests itself."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import time, timedelta
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from portfolios.domain.currencies import currency_code
-from portfolios.providers.base import History, Provider, with_class_dash
+from portfolios.providers.base import History, Provider, currency_pair, with_class_dash
 from portfolios.providers.errors import ProviderError, Transient, UnknownSymbol
 from portfolios.providers.parsing import closed_days, daily_prices
+
+T = TypeVar("T")
 
 # Quotes are delayed, and a closing auction follows the session.
 SETTLING = timedelta(hours=1)
 # Total-return indexes whose names do not say so.
 TOTAL_RETURN = ("^GDAXI", "^MDAXI", "^BVSP")
 DETAILS = ("currency", "instrumentType", "longName", "shortName", "currentTradingPeriod")
+# A search also finds options, futures and the like.
+LISTED = ("EQUITY", "ETF", "MUTUALFUND", "MONEYMARKET", "INDEX", "CRYPTOCURRENCY")
+MOST_LISTINGS, LONGEST_QUERY = 10, 100
 
 
 @dataclass(frozen=True)
 class Yahoo(Provider):
     code = "yahoo"
     title = "Yahoo Finance"
-    covers = "Stocks, ETFs, mutual funds and indexes worldwide"
+    covers = "Stocks, ETFs, mutual funds and indexes worldwide, and exchange rates"
+    roles = ("fund", "benchmark", "fx")
     terms = (
         "Yahoo’s data is for personal use only. It is fetched with yfinance, which Yahoo does "
         "not endorse: read Yahoo’s terms before you share it with others."
@@ -44,15 +51,38 @@ class Yahoo(Provider):
         return super().obstacle()
 
     def spell(self, text: str) -> str:
-        return with_class_dash(text)
+        pair = currency_pair(text)
+        return f"{''.join(pair)}=X" if pair else with_class_dash(text)
+
+    def listings(self, text: str) -> list[str]:
+        query = " ".join(text.split())[:LONGEST_QUERY]
+
+        def search(yfinance: Any) -> Any:
+            extras = dict.fromkeys(("news_count", "lists_count", "recommended"), 0)
+            timeout = self.downloader.limits.timeout
+            return yfinance.Search(query, MOST_LISTINGS, timeout=timeout, **extras).quotes
+
+        with self.asking():
+            quotes = self._ask(search) if query else []
+            found = [one["symbol"] for one in quotes if one.get("quoteType") in LISTED]
+            # The ticker itself, then the same on other exchanges, then in Yahoo's order.
+            ticker = self.spell(query)
+            found.sort(key=lambda one: (one != ticker, one.partition(".")[0] != ticker))
+            return list(filter(self.takes, dict.fromkeys(found)))
 
     def fetch(self, symbol: str) -> History:
-        table, details = self.downloader.retrying(self.title, lambda _: self._ask(symbol))
+        try:
+            table, details = self._ask(lambda yfinance: self._chart(yfinance, symbol))
+        except UnknownSymbol:
+            raise UnknownSymbol(
+                f"{self.title} does not know {symbol}. Outside the US, a ticker ends with its "
+                "exchange, as in VWRL.L or SAP.DE."
+            ) from None
         if table.empty:
             raise UnknownSymbol(f"{self.title} has no data for {symbol}.")
         instrument = details["instrumentType"]
         if instrument == "CURRENCY":
-            raise UnknownSymbol("Exchange rates come from the ECB, with a symbol such as EUR/USD.")
+            return _exchange_rate(symbol, table)
         if not details["currency"]:
             raise ProviderError(f"{self.title} does not say which currency {symbol} is in.")
 
@@ -76,34 +106,47 @@ class Yahoo(Provider):
             remarks=_doubled_gains(table.index[np.asarray((gains > 0) & (dividends >= gains))]),
         )
 
-    def _ask(self, symbol: str) -> tuple[Any, dict[str, Any]]:
+    def _chart(self, yfinance: Any, symbol: str) -> tuple[Any, dict[str, Any]]:
+        ticker = yfinance.Ticker(symbol)
+        table = ticker.history(
+            period="max",
+            interval="1d",
+            auto_adjust=False,
+            actions=True,
+            timeout=self.downloader.limits.timeout,
+        )
+        details = ticker.get_history_metadata()
+        # Key by key: copying the whole mapping would set off another request.
+        return table, {name: details.get(name) for name in DETAILS}
+
+    def _ask(self, question: Callable[[Any], T]) -> T:
+        return self.downloader.retrying(self.title, lambda _: self._try(question))
+
+    def _try(self, question: Callable[[Any], T]) -> T:
         yfinance = import_module("yfinance")
         # Or else a failed request would look like a symbol without data.
         yfinance.config.debug.hide_exceptions = False
         if self.cache_dir:
             yfinance.set_tz_cache_location(self.cache_dir)
         try:
-            ticker = yfinance.Ticker(symbol)
-            table = ticker.history(
-                period="max",
-                interval="1d",
-                auto_adjust=False,
-                actions=True,
-                timeout=self.downloader.limits.timeout,
-            )
-            details = ticker.get_history_metadata()
-            # Key by key: copying the whole mapping would set off another request.
-            return table, {name: details.get(name) for name in DETAILS}
+            return question(yfinance)
         except yfinance.exceptions.YFRateLimitError:
             raise Transient(f"{self.title} has had too many requests. Try again later.") from None
         except Exception as error:  # those of whichever HTTP library it uses, too
             status = getattr(getattr(error, "response", None), "status_code", None)
             if status == 404 or isinstance(error, yfinance.exceptions.YFTickerMissingError):
-                raise UnknownSymbol(
-                    f"{self.title} does not know {symbol}. Outside the US, a ticker ends with its "
-                    "exchange, as in VWRL.L or SAP.DE."
-                ) from None
+                raise UnknownSymbol(f"{self.title} has no such data.") from None
             raise Transient(f"{self.title} could not be read ({type(error).__name__}).") from None
+
+
+def _exchange_rate(symbol: str, table: Any) -> History:
+    if not (pair := currency_pair(symbol)):
+        raise UnknownSymbol("An exchange rate is named by both its currencies, as in EUR/USD.")
+    rows = daily_prices(
+        table.index.tz_localize(None).to_numpy(), table["Close"], *[0 * table["Close"]] * 3
+    )
+    rows = closed_days(rows, str(table.index.tz), time.max)  # this market never closes
+    return History("/".join(pair), rows, pair[1], role="fx", base=pair[0])
 
 
 def _settled(details: dict[str, Any]) -> time:

@@ -1,6 +1,5 @@
 """The providers as this site has set them up, and the one that a symbol most likely means."""
 
-import re
 from collections.abc import Iterator
 
 from django.conf import settings
@@ -8,6 +7,7 @@ from django.core.exceptions import ValidationError
 
 from portfolios.models.fields import INVESTABLE
 from portfolios.providers import PROVIDERS, Provider, ProviderError, UnknownSymbol
+from portfolios.providers.base import currency_pair
 from portfolios.providers.download import Downloader, Limits
 
 
@@ -41,13 +41,13 @@ class Sources:
             raise ValidationError({"symbol": str(error)}) from None
 
     def _likely(self, text: str, role: str) -> list[Provider]:
-        def fits(code: str) -> bool:
-            return bool(re.fullmatch(self[code].pattern, self[code].spell(text)))
-
+        if currency_pair(text) and role in ("", "fx"):
+            return [self["ecb"], self["yahoo"]]
         if role and role not in INVESTABLE:
             able = [provider for provider in self if role in provider.roles]
-            return [provider for provider in able if fits(provider.code)] or able
+            able.sort(key=lambda provider: provider.code == "yahoo")  # it takes any word
+            return [provider for provider in able if provider.takes(text)] or able
         # USD, SMB, CMA and RF are tickers too, so those sources have to be chosen.
         distinct = ("fred", "mfapi", *(("ecb", "french") if len(text) > 3 else ()))
-        codes = [code for code in distinct if fits(code)]
-        return [self[code] for code in codes or (["tiingo"] if fits("tiingo") else []) + ["yahoo"]]
+        found = [self[code] for code in distinct if self[code].takes(text)]
+        return found or [*[self["tiingo"]] * self["tiingo"].takes(text), self["yahoo"]]

@@ -25,12 +25,14 @@ class Choice:
     role: str = ""
 
 
-def _tracker(index: str, symbol: str) -> Choice:
+def tracker(index: str, symbol: str) -> Choice:
     return Choice(symbol, name=f"{index} (index fund {symbol})", role=Role.BENCHMARK)
 
 
-SP_500 = (Choice("^SP500TR", "yahoo", "S&P 500 Total Return"), _tracker("S&P 500", "SPY"))
+SP_500 = (Choice("^SP500TR", "yahoo", "S&P 500 Total Return"), tracker("S&P 500", "SPY"))
 THREE_MONTHS, TEN_YEARS = (Choice("DGS3MO", "fred"),), (Choice("DGS10", "fred"),)
+BILLS = (Choice("RF", "french"),)
+ESTR, SONIA = (Choice("ESTR", "ecb"),), (Choice("IUDSOIA", "fred"),)
 TRACKERS = {
     "S&P MidCap 400": "IJH",
     "Russell 2000": "IWM",
@@ -51,13 +53,16 @@ TRACKERS = {
     "US TIPS": "TIP",
     "US Municipal Bonds": "MUB",
 }
+TRACKED = {symbol: (tracker(index, symbol),) for index, symbol in TRACKERS.items()}
 CURRENCIES = "USD GBP JPY CHF CAD AUD NZD SEK NOK DKK PLN INR CNY HKD SGD ZAR BRL"
 # Of each entry's choices, the first that is there already or can be fetched.
 CATALOG: tuple[tuple[Choice, ...], ...] = (
     SP_500,
-    *((_tracker(index, symbol),) for index, symbol in TRACKERS.items()),
+    *TRACKED.values(),
     THREE_MONTHS,
     TEN_YEARS,
+    ESTR,
+    SONIA,
     *((Choice(symbol, "french"),) for symbol in FACTORS),
     *((Choice(f"EUR/{currency}", "ecb"),) for currency in CURRENCIES.split()),
 )
@@ -89,7 +94,7 @@ def add_starter_catalog(progress: Report | None = None) -> StarterOutcome:
             progress(done / len(CATALOG), f"Fetching {choices[0].symbol}")
         found[choices] = adder.add(choices)
     _fill_default("benchmark", [found[SP_500]], adder.outcome.defaults.append)
-    rates = [found[THREE_MONTHS], found[TEN_YEARS]]
+    rates = [found[THREE_MONTHS], found[BILLS], found[TEN_YEARS]]
     _fill_default("risk_free", rates, adder.outcome.defaults.append)
     return adder.outcome
 

@@ -87,6 +87,14 @@ class Player(ThreadingHTTPServer):
             f"{key},2024-01-01,\r\n{key},2024-01-02,1.0956\r\n{key},2024-01-03,1.0919\r\n",
         )
 
+    def ecb_series(self, key, values):
+        lines = [f"{key.replace('/', '.')},{day},{value}\r\n" for day, value in values.items()]
+        self.play(f"/service/data/{key}", "".join(["KEY,TIME_PERIOD,OBS_VALUE\r\n", *lines]))
+
+    def estr(self):
+        self.ecb_series("EON/D.EONIA_TO.RATE", {"2019-09-30": -0.451, "2019-10-01": -0.464})
+        self.ecb_series("EST/B.EU000A2X2A25.WT", {"2019-10-01": -0.549, "2024-01-02": 3.906})
+
     def french(self):
         self.play(FIVE_FACTORS, french_file(["Mkt-RF", "SMB", "HML", "RMW", "CMA", "RF"]))
         self.play(MOMENTUM, french_file(["Mom   "]))
@@ -159,7 +167,7 @@ class Yfinance(ModuleType):
     def __init__(self):
         super().__init__("yfinance")
         self.__spec__ = ModuleSpec("yfinance", None)
-        self.charts, self.asked = {}, []
+        self.charts, self.searches, self.asked = {}, {}, []
         self.config = SimpleNamespace(debug=SimpleNamespace(hide_exceptions=True))
         self.exceptions = SimpleNamespace(
             YFRateLimitError=YFRateLimitError, YFTickerMissingError=YFTickerMissingError
@@ -167,6 +175,14 @@ class Yfinance(ModuleType):
 
     def set_tz_cache_location(self, folder):
         pass
+
+    def Search(self, query, max_results, *, timeout, news_count, lists_count, recommended):
+        """Each of `searches` is an error, or a list of quotes or of funds' symbols."""
+        self.asked.append(query)
+        if isinstance(found := self.searches.get(query, []), Exception):
+            raise found
+        quotes = [{"symbol": q, "quoteType": "ETF"} if isinstance(q, str) else q for q in found]
+        return SimpleNamespace(quotes=quotes[:max_results])
 
     def Ticker(self, symbol):
         self.asked.append(symbol)

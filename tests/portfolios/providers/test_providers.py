@@ -211,6 +211,10 @@ def test_a_symbol_cannot_alter_the_address(server, yahoo, code):
         ("dgs10", "fred", "DGS10"),
         ("MKT-RF", "french", "Mkt-RF"),
         ("eur/usd", "ecb", "EUR/USD"),
+        ("usdeur", "ecb", "USD/EUR"),
+        ("GBPUSD=X", "ecb", "GBP/USD"),
+        ("€str", "ecb", "ESTR"),
+        ("sonia", "fred", "IUDSOIA"),
         ("125497", "mfapi", "125497"),
     ],
 )

@@ -122,7 +122,8 @@ def test_the_command(server, feeds):
 @pytest.fixture
 def public_sources(server, db):
     server.french()
-    for symbol in ("DGS10", "DGS3MO"):
+    server.estr()
+    for symbol in ("DGS10", "DGS3MO", "IUDSOIA"):
         server.fred(symbol)
     for currency in starter_catalog.CURRENCIES.split():
         server.ecb(currency)
@@ -138,7 +139,7 @@ def test_the_starter_catalog(public_sources, server, yahoo, client, staff):
     client.post(reverse("admin:starter_catalog"))
     run_waiting()
     job, site = Job.objects.get(name="starter_catalog"), SiteDefaults.current()
-    assert (job.state, job.outcome.splitlines()[0]) == ("done", "45 series added.")
+    assert (job.state, job.outcome.splitlines()[0]) == ("done", "47 series added.")
     assert (site.benchmark.name, site.risk_free.symbol) == ("S&P 500 Total Return", "DGS3MO")
     assert not Series.objects.filter(owner__isnull=False).exists()
     assert {style_of(factor) for factor in Factor.objects.all()} == set(STYLES)
@@ -147,7 +148,7 @@ def test_the_starter_catalog(public_sources, server, yahoo, client, staff):
         assert any(index.has_symbol(one.symbol) for one in Benchmark.objects.all())
 
     server.requests.clear()
-    assert str(starter_catalog.add_starter_catalog()) == "0 series added; 45 there already."
+    assert str(starter_catalog.add_starter_catalog()) == "0 series added; 47 there already."
     assert server.requests == []
 
 
@@ -159,7 +160,7 @@ def test_the_starter_catalog_says_what_it_could_not_add(public_sources, server, 
     assert "Not added: DGS3MO. FRED has a fault" in out.getvalue()
     assert "MUB. Tiingo needs a key" in out.getvalue()
     site = SiteDefaults.current()
-    assert (site.benchmark, site.risk_free.symbol) == (None, "DGS10")
+    assert (site.benchmark, site.risk_free.symbol) == (None, "RF")
     assert not Series.objects.filter(count=0).exists()
 
 
