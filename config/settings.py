@@ -167,9 +167,11 @@ STORED_HISTORY_LIMIT = env.int("BETALINE_STORED_HISTORIES", 2000)
 
 JOBS = {
     "refresh": "config.jobs.refresh",
+    "fetch": "config.jobs.fetch",
     "warm": "config.jobs.warm",
     "review_email": "config.jobs.review_email",
     "import_previewed": "portfolios.jobs.imports.import_previewed",
+    "import_files": "portfolios.jobs.imports.import_files",
     "import_requested": "portfolios.jobs.imports.import_requested",
 }
 JOB_ANNOUNCER = "config.celery.send" if REDIS_URL else "config.runner.wake"

@@ -8,7 +8,6 @@ import numpy as np
 from analytics.core.allocation import WeightSet, allocate
 from analytics.core.blend import MONTHLY, cash_track, closing_together
 from analytics.core.tracks import Track, converted
-from analytics.inputs.exchange_rates import Exchange, Leg
 from analytics.inputs.loading import Loader
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.periods import (
@@ -23,6 +22,7 @@ from portfolios.domain.periods import (
 )
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import BlendPart, Series
+from portfolios.services.exchange_rates import Exchange, Leg
 
 
 class BlendSource:

@@ -5,11 +5,11 @@ import numpy as np
 from analytics.core.alignment import RiskFree
 from analytics.core.ledger.rates import Quotes
 from analytics.core.tracks import Track, converted
-from analytics.inputs.exchange_rates import Exchange
 from analytics.inputs.loading import Loader
 from portfolios.access import visible_series
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.models import Benchmark, Series, User
+from portfolios.services.exchange_rates import Exchange
 
 
 class Market:

@@ -5,6 +5,7 @@ from rest_framework import serializers
 from portfolios.api.errors import UnanswerableSerializer
 from portfolios.api.fields import VisibleSeriesField
 from portfolios.models import Feed, Role
+from portfolios.models.fields import as_id
 from portfolios.providers import PROVIDERS
 
 
@@ -62,6 +63,26 @@ class SkippedFundSerializer(serializers.Serializer):
 
 class LedgerQueuedSerializer(QueuedSerializer):
     skipped = SkippedFundSerializer(many=True)
+
+
+class FetchSerializer(serializers.Serializer):
+    symbols = serializers.DictField(
+        child=serializers.CharField(max_length=40),
+        required=False,
+        help_text="By fund id: a ticker or ISIN to try in place of its own.",
+    )
+
+    def validate_symbols(self, given: dict[str, str]) -> dict[int | None, str]:
+        if None in (symbols := {as_id(pk): text for pk, text in given.items()}):
+            raise serializers.ValidationError("Each key is a fund's id.")
+        return symbols
+
+
+class LastFetchSerializer(serializers.Serializer):
+    obstacle = serializers.CharField(help_text="Which sources were off or out of reach, or empty.")
+    unfound = serializers.DictField(
+        child=serializers.CharField(), help_text="By fund id: why it got no prices."
+    )
 
 
 class RowFiguresSerializer(serializers.Serializer):

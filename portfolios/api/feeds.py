@@ -21,7 +21,12 @@ from portfolios.models import Feed, Portfolio
 from portfolios.services.feeds import setup
 from portfolios.services.feeds.differences import differences, take_providers_rows
 from portfolios.services.feeds.limits import TooSoon
-from portfolios.services.feeds.requests import connect_proposed, propose_feeds, request_refresh
+from portfolios.services.feeds.requests import (
+    connect_proposed,
+    propose_feeds,
+    request_completion,
+    request_refresh,
+)
 from portfolios.services.feeds.sources import Sources
 
 TOO_SOON = {429: OpenApiResponse(UnanswerableSerializer, "Asked too often.")}
@@ -128,6 +133,23 @@ class LedgerFeedsView(FetchingView):
         return Response({"job": job.pk, "skipped": skipped}, status.HTTP_202_ACCEPTED)
 
 
+class FetchView(FetchingView):
+    @extend_schema(responses=shapes.LastFetchSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """What the last fetch could not get."""
+        portfolio = access.find_portfolio(access.signed_in(request), pk, access.Access.OWNER)
+        return Response(portfolio.last_fetch or {"obstacle": "", "unfound": {}})
+
+    @extend_schema(
+        request=shapes.FetchSerializer, responses={202: shapes.QueuedSerializer, **TOO_SOON}
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """Fetch its prices, exchange rates, benchmark, risk-free rate and indexes, in a job."""
+        portfolio = access.find_portfolio(access.signed_in(request), pk, access.Access.OWNER)
+        job = request_completion(portfolio, _valid(shapes.FetchSerializer, request).get("symbols"))
+        return Response({"job": job.pk}, status.HTTP_202_ACCEPTED)
+
+
 class ProvidersView(APIView):
     @extend_schema(operation_id="providers_list", responses=shapes.ProvidersSerializer)
     def get(self, request: Request) -> Response:
@@ -146,5 +168,6 @@ router.register("feeds", FeedViewSet, "api-feed")
 urlpatterns = [
     *router.urls,
     path("providers/", ProvidersView.as_view(), name="api-providers"),
+    path("portfolios/<int:pk>/fetch/", FetchView.as_view(), name="api-portfolio-fetch"),
     path("portfolios/<int:pk>/feeds/", LedgerFeedsView.as_view(), name="api-portfolio-feeds"),
 ]

@@ -4,9 +4,13 @@ from typing import Any
 
 from django import forms
 
+from portfolios.access import can_edit
 from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.refusals import refusals_on
+from portfolios.models import Portfolio, Series
 from portfolios.providers import PROVIDERS
+from portfolios.services.feeds.completion.listings import own_symbol
+from portfolios.services.feeds.completion.needs import why_unlisted
 
 TICKER = {"autocapitalize": "characters", "autocomplete": "off", "spellcheck": "false"}
 
@@ -54,15 +58,29 @@ class ConnectForm(SourceForm):
 
 
 class LedgerSymbolsForm(forms.Form):
-    """A symbol for each unpriced fund, in a field named after the fund's id."""
+    """For each fund that lacks prices, a symbol to try in place of its own.
 
-    def __init__(self, data: Any, symbols: dict[int, str]) -> None:
+    The boxes start empty, since a symbol that was typed is trusted where no trade can check it.
+    """
+
+    def __init__(self, data: Any, portfolio: Portfolio, funds: list[Series]) -> None:
         super().__init__(data)
-        self.fund_ids = list(symbols)
-        for pk, symbol in symbols.items():
-            self.fields[f"symbol-{pk}"] = forms.CharField(
-                required=False, max_length=40, initial=symbol, widget=forms.TextInput(TICKER)
-            )
+        unfound = (portfolio.last_fetch or {}).get("unfound", {})
+        self.lines: list[tuple[Series, str, forms.BoundField | None]] = []
+        for fund in funds:
+            feed, name = getattr(fund, "feed", None), f"symbol-{fund.pk}"
+            reason = unfound.get(str(fund.pk)) or (feed and feed.last_error) or why_unlisted(fund)
+            if can_edit(portfolio.owner, fund):
+                box = forms.TextInput({**TICKER, "placeholder": own_symbol(fund) or "Ticker"})
+                self.fields[name] = forms.RegexField(
+                    r"\A[\w^][\w.:/&=-]*( [ABab])?\Z",
+                    required=False,
+                    strip=True,
+                    max_length=40,
+                    widget=box,
+                    error_messages={"invalid": "This takes a symbol such as VOO or VWRL.L."},
+                )
+            self.lines.append((fund, reason, self[name] if name in self.fields else None))
 
     def symbols(self) -> dict[int, str]:
-        return {pk: self.cleaned_data[f"symbol-{pk}"] for pk in self.fund_ids}
+        return {fund.pk: self.cleaned_data[box.name] for fund, _, box in self.lines if box}

@@ -28,8 +28,20 @@ ACTIONS = {
 SKIP_OTHERS = "skip_others"
 
 
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [clean_one(one, initial) for one in data or () if one]
+
+
 class UploadForm(forms.Form):
-    file = forms.FileField(
+    file = FilesField(
         label="Drop a file here, or choose one",
         required=False,
         help_text=f"CSV, Excel, OpenDocument, JSON, OFX or a zip, up to {MAX_BYTES // 2**20} MB.",
@@ -49,7 +61,14 @@ class UploadForm(forms.Form):
     )
     shared = forms.BooleanField(label="Into the shared catalog, for all users", required=False)
 
+    def __init__(self, *args: Any, several: bool = True, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.several = self.fields["file"].widget.attrs["multiple"] = several
+        if several:
+            self.fields["file"].help_text += " Several files of prices can come at once."
+
     def clean(self) -> dict[str, Any]:
+        """Adds `files`, each a name and its content."""
         data = self.cleaned_data
         file, text = data.get("file"), data.get("text", "")
         if self.errors:
@@ -57,10 +76,12 @@ class UploadForm(forms.Form):
         if bool(file) == bool(text.strip()):
             both = "Give a file or a pasted table, not both."
             raise ValidationError({"file": both if file else "Choose a file, or paste a table."})
-        content = file.read(MAX_BYTES + 1) if file else text.encode()
-        if len(content) > MAX_BYTES:
+        files = [(one.name, one.read(MAX_BYTES + 1)) for one in file or ()] or [("", text.encode())]
+        if files[1:] and not self.several:
+            raise ValidationError({"file": "Choose one file at a time."})
+        if sum(len(content) for _, content in files) > MAX_BYTES:
             raise ValidationError({"file" if file else "text": TOO_LARGE})
-        return {**data, "content": content, "filename": file.name if file else ""}
+        return {**data, "files": files}
 
 
 @dataclass(frozen=True)

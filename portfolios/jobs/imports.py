@@ -16,6 +16,7 @@ from portfolios.forms.statements import StatementControls
 from portfolios.models import Job, Upload
 from portfolios.readers.reading import Unreadable
 from portfolios.services.errors import Reply, refusal_reply
+from portfolios.services.imports.bundles import confirm_bundle
 from portfolios.services.imports.flow import read_for
 from portfolios.services.imports.requests import prepare_import, restored_options
 from portfolios.services.imports.uploads import confirm_upload, tally
@@ -49,6 +50,12 @@ def import_previewed(job: Job, report: Report, upload: str, previewed: str) -> s
     if pending.next_url:
         Job.objects.filter(pk=job.pk).update(next_url=pending.next_url)
     return f"{pending} is imported: {tally(pending)}."
+
+
+def import_files(job: Job, report: Report, upload: str, previewed: str) -> str:
+    """What the button of the preview of several files does."""
+    report(*STORING)
+    return confirm_bundle(_upload(upload), previewed)
 
 
 def import_requested(job: Job, report: Report, upload: str, options: str, result: str = "") -> str:

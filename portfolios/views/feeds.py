@@ -10,17 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
-from portfolios.access import Access, can_edit, find_portfolio, keeps_catalog, signed_in
+from portfolios.access import can_edit, keeps_catalog, signed_in
 from portfolios.domain.display import counted
 from portfolios.domain.refusal import Unanswerable
-from portfolios.forms.feeds import ConnectForm, LedgerSymbolsForm, TickerForm
-from portfolios.forms.refusals import refusals_on
+from portfolios.forms.feeds import ConnectForm, TickerForm
 from portfolios.models import Feed
 from portfolios.services.feeds import setup
 from portfolios.services.feeds.differences import differences, take_providers_rows
 from portfolios.services.feeds.requests import (
-    connect_proposed,
-    propose_feeds,
     request_refresh,
     usual_symbol,
 )
@@ -114,30 +111,6 @@ def feed_differences(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "portfolios/feed_differences.html", context)
 
 
-def ledger_prices(request: HttpRequest, pk: int) -> HttpResponse:
-    user = signed_in(request)
-    ledger = find_portfolio(user, pk, Access.OWNER)
-    proposals = propose_feeds(user, ledger)
-    form = LedgerSymbolsForm(_posted(request), {p.fund.pk: usual_symbol(p.fund) for p in proposals})
-    if form.is_valid():
-        proposals = propose_feeds(user, ledger, form.symbols())
-        if not any(proposal.obstacle for proposal in proposals):
-            try:
-                with refusals_on(form):
-                    return redirect(connect_proposed(user, ledger, proposals))
-            except Unanswerable as refusal:
-                form.add_error(None, refusal.detail)
-        else:
-            form.add_error(None, "Nothing was fetched. Correct or empty the symbols marked below.")
-    context = {
-        "portfolio": ledger,
-        "form": form,
-        "lines": [(proposal, form[f"symbol-{proposal.fund.pk}"]) for proposal in proposals],
-        "sources": [source for source in Sources() if "fund" in source.roles],
-    }
-    return render(request, "portfolios/ledger_prices.html", context)
-
-
 def _posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
@@ -159,5 +132,4 @@ urlpatterns = [
     path("series/<int:pk>/source/pause/", feed_pause, name="feed-pause"),
     path("series/<int:pk>/source/disconnect/", feed_disconnect, name="feed-disconnect"),
     path("series/<int:pk>/source/differences/", feed_differences, name="feed-differences"),
-    path("portfolios/<int:pk>/prices/", ledger_prices, name="ledger-prices"),
 ]

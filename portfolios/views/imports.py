@@ -15,7 +15,7 @@ from django.utils.text import slugify
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_http_methods, require_POST
 
-from portfolios.access import editable_series, keeps_catalog, signed_in
+from portfolios.access import Access, editable_series, find_portfolio, keeps_catalog, signed_in
 from portfolios.forms.import_preview import Preview
 from portfolios.forms.imports import ACTIONS, UploadForm, remember_controls
 from portfolios.forms.statements import remember_statement_controls
@@ -23,12 +23,13 @@ from portfolios.models import Role, Series, Upload
 from portfolios.models.fields import as_id
 from portfolios.readers import MAX_BYTES
 from portfolios.readers.reading import Unreadable
-from portfolios.services.imports import uploads
+from portfolios.services.imports import bundles, uploads
 from portfolios.services.imports.flow import read_for
 from portfolios.services.imports.undo import undo_imports, undoable_imports
 from portfolios.services.statements.answers import editable_ledger
 from portfolios.services.statements.flow import CHANGED, holds_transactions
 from portfolios.services.statements.undo import undoable_files, undoable_statements
+from portfolios.views.bundles import bundle_page
 from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
 from portfolios.views.series import refusal_of_rows
 from portfolios.views.statements import statement_page, statement_result, take_back
@@ -54,11 +55,16 @@ def _receive(request: HttpRequest) -> HttpResponse:
         return refused
     if request.method != "POST":
         return _upload_page(request, draft)
-    form = UploadForm(request.POST, request.FILES)
+    form = _form(draft, request.POST, request.FILES)
     if not form.is_valid():
         return _upload_page(request, draft, form)
-    draft.content, draft.filename = form.cleaned_data["content"], form.cleaned_data["filename"]
     draft.shared = form.cleaned_data["shared"] and keeps_catalog(draft.user)
+    files = form.cleaned_data["files"]
+    if "prices" in request.GET:
+        draft.ledger = find_portfolio(draft.user, as_id(request.GET["prices"]) or 0, Access.OWNER)
+    if files[1:] or "prices" in request.GET:
+        return redirect(bundles.address_of(bundles.keep_bundle(draft, files)))
+    draft.filename, draft.content = files[0]
     aims = {"into_ledger": bool(draft.ledger), "into_series": bool(draft.aim)}
     if holds_transactions(bytes(draft.content), draft.filename, None, **aims):
         draft.read_as = Upload.ReadAs.TRANSACTIONS
@@ -69,6 +75,8 @@ def _receive(request: HttpRequest) -> HttpResponse:
 def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = signed_in(request)
     pending = get_object_or_404(uploads.uploads_of(user).select_related("aim"), pk=pk)
+    if bundles.is_bundle(pending):
+        return redirect(bundles.address_of(pending))
     if pending.outcome is not None:
         return (statement_result if pending.is_statement else _result_page)(request, pending)
     if job := uploads.job_for(pending):
@@ -82,7 +90,7 @@ def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
         return (statement_page if pending.is_statement else _series_page)(request, pending)
     except Unreadable as error:
         text = "" if pending.filename else bytes(pending.content).decode()
-        form = UploadForm(initial={"text": text, "shared": pending.shared})
+        form = _form(pending, initial={"text": text, "shared": pending.shared})
         return _upload_page(request, pending, form, error=f"{pending} cannot be read. {error}")
 
 
@@ -202,6 +210,10 @@ def _draft(request: HttpRequest) -> Upload:
     return Upload(user=user, aim=aim, ledger=ledger, shared=shared, next_url=onward)
 
 
+def _form(draft: Upload, *data: Any, **options: Any) -> UploadForm:
+    return UploadForm(*data, several=not (draft.aim or draft.ledger), **options)
+
+
 def _safe(request: HttpRequest, url: str) -> str:
     local = url.startswith("/") and url.isprintable()
     return url if local and url_has_allowed_host_and_scheme(url, request.get_host()) else ""
@@ -228,7 +240,7 @@ def _upload_page(
         .order_by("-at")
     )
     context = {
-        "form": form or UploadForm(initial={"shared": draft.shared}),
+        "form": form or _form(draft, initial={"shared": draft.shared}),
         "draft": draft,
         "address": address(draft),
         "error": error,
@@ -270,5 +282,6 @@ def _result_page(request: HttpRequest, done: Upload) -> HttpResponse:
 urlpatterns = [
     path("import/", upload, name="import"),
     path("import/<uuid:pk>/", preview, name="import-preview"),
+    path("import/<uuid:pk>/files/", page_methods(bundle_page), name="import-files"),
     path("import/undo/", undo, name="import-undo"),
 ]

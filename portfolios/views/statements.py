@@ -9,15 +9,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from portfolios.access import can_edit, visible_series
 from portfolios.domain.display import counted
-from portfolios.domain.periods import Kind
 from portfolios.domain.refusal import Unanswerable
 from portfolios.forms.statement_preview import StatementPreview
 from portfolios.forms.statements import FUND_ACTIONS, StatementControls
-from portfolios.models import LastStatement, Portfolio, Series, Transaction, Upload, User
+from portfolios.models import LastStatement, Upload, User
 from portfolios.models.fields import INVESTABLE
 from portfolios.readers.reading import Unreadable
+from portfolios.services.feeds.completion.needs import lacking_prices
 from portfolios.services.statements.flow import confirm_statement, read_statement_for
 from portfolios.services.statements.undo import undo_statement, undoable_statements
 from portfolios.views.import_parts import SKIPPED_A_PAGE, address, answered, posted_page
@@ -70,24 +69,14 @@ def statement_page(request: HttpRequest, pending: Upload) -> HttpResponse:
 
 def statement_result(request: HttpRequest, done: Upload) -> HttpResponse:
     outcome, target = done.outcome or {}, done.ledger
-    unpriced = _unpriced(done.user, target, outcome["funds"]) if target else []
     context = {
         "upload": done,
         "ledger": target,
         "outcome": outcome,
-        "unpriced": [(fund, can_edit(done.user, fund)) for fund in unpriced],
+        "unpriced": len(lacking_prices(target)) if target else 0,
         "undoable": undoable_statements(done.user).filter(batch=done.pk).exists(),
     }
     return render(request, "portfolios/import_statement_result.html", context)
-
-
-def _unpriced(user: User, portfolio: Portfolio, imported: list[int]) -> list[Series]:
-    funds = visible_series(user).filter(pk__in=imported)
-    if not portfolio.has_money:
-        return list(funds.filter(holdings__portfolio=portfolio, count=0).distinct())
-    held = Transaction.objects.behind(portfolio).exclude(units=None, to_units=None)
-    funds = funds.filter(held.funds_named(), fixed_price=None)
-    return [fund for fund in funds if fund.kind != Kind.PRICE or not fund.count]
 
 
 def take_back(request: HttpRequest, user: User, record: LastStatement) -> HttpResponse:

@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 
 SHORTEST_BACK_OFF, LONGEST_BACK_OFF = timedelta(hours=1), timedelta(days=2)
 FAILURES_NAMED = 10
+# Takes a source's code and a symbol.
+Fetcher = Callable[[str, str], History]
 
 
 @dataclass
@@ -51,6 +53,7 @@ def refresh_feeds(
     *,
     due_only: bool = False,
     progress: Callable[[float, str], None] | None = None,
+    history_of: Fetcher | None = None,
 ) -> RefreshOutcome:
     """Refresh these series, or all, unless paused. Call it outside any transaction."""
     feeds = Feed.objects.filter(paused=False).exclude(series__owner__is_active=False)
@@ -64,11 +67,12 @@ def refresh_feeds(
             by_symbol[feed.provider, feed.symbol].append(feed)
 
     outcome, sources = RefreshOutcome(names_failures=series_ids is not None), Sources()
+    history_of = history_of or (lambda code, symbol: sources[code].history(symbol))
     for done, group in enumerate(by_symbol.values()):
         if progress:
             total = counted(len(by_symbol), "symbol")
             progress(done / len(by_symbol), f"Fetching {done + 1:,} of {total}")
-        _refresh_symbol(group, sources, outcome)
+        _refresh_symbol(group, history_of, outcome)
     return outcome
 
 
@@ -83,7 +87,7 @@ def next_refresh(feed: Feed) -> datetime:
     return feed.last_attempt + min(max(overdue, SHORTEST_BACK_OFF), LONGEST_BACK_OFF)
 
 
-def _refresh_symbol(feeds: list[Feed], sources: Sources, outcome: RefreshOutcome) -> None:
+def _refresh_symbol(feeds: list[Feed], history_of: Fetcher, outcome: RefreshOutcome) -> None:
     """One request serves every series that follows the symbol."""
     now = timezone.now()
     # Of two runs that both listed a feed, only one finds its last attempt unchanged.
@@ -95,7 +99,7 @@ def _refresh_symbol(feeds: list[Feed], sources: Sources, outcome: RefreshOutcome
     if not claimed:
         return
     try:
-        history = sources[claimed[0].provider].history(claimed[0].symbol)
+        history = history_of(claimed[0].provider, claimed[0].symbol)
     except Exception as error:
         for feed in claimed:
             _record_failure(feed, error, now, outcome)

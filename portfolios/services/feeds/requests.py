@@ -1,6 +1,7 @@
 """Fetches that a user asks for and a job carries out."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -12,7 +13,7 @@ from portfolios.domain.display import counted
 from portfolios.models import Feed, Job, Portfolio, Series, Transaction, User
 from portfolios.services.feeds.limits import check_room, cool_down, count_fetches, lock_catalog
 from portfolios.services.feeds.sources import Sources
-from portfolios.services.jobs import enqueue
+from portfolios.services.jobs import enqueue, unfinished
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,22 @@ def request_refresh(user: User, feed: Feed) -> Job:
         user=user,
         next_url=reverse("series-data", args=[feed.pk]),
         series_ids=[feed.pk],
+    )
+
+
+def request_completion(portfolio: Portfolio, symbols: dict[int, str] | None = None) -> Job:
+    """For its owner. `symbols`, by fund id, are theirs for funds that were not found."""
+    typed = {str(pk): text for pk, text in (symbols or {}).items() if text}
+    arguments: dict[str, Any] = {"portfolio_id": portfolio.pk, "symbols": typed}
+    if same := unfinished().filter(name="fetch", arguments=arguments).first():
+        return same
+    count_fetches(portfolio.owner, 0)
+    return enqueue(
+        "fetch",
+        title=f"Getting prices for {portfolio.name}",
+        user=portfolio.owner,
+        next_url=portfolio.get_absolute_url(),
+        **arguments,
     )
 
 

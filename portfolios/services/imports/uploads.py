@@ -19,7 +19,7 @@ KEPT_FOR = timedelta(hours=6)
 KEPT_PER_USER = 5
 # From this size, some tens of thousands of values, the page imports a file as a job.
 LARGE_BYTES = 300_000
-IMPORT_JOBS = ("import_previewed", "import_requested")
+IMPORT_JOBS = ("import_previewed", "import_requested", "import_files")
 TOO_LARGE = f"A file can be up to {MAX_BYTES / 2**20:.0f} MB. Split it, or leave out some columns."
 # Room for the other fields of a request and the boundaries between them.
 _ENVELOPE = 64 * 2**10

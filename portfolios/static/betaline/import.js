@@ -1,19 +1,19 @@
-// Dropping a file, and a preview that follows its controls. Both pages work without this.
+// Dropping files, and previews that follow their controls. The pages work without this.
 (() => {
   const PAUSE_MS = 500;
 
   function enhanceUpload(form) {
-    const zone = form.querySelector(".dropzone");
+    const zone = document.querySelector(".dropzone");
     const error = document.getElementById("upload-error");
     const { file, text } = form.elements;
 
     function chosen() {
       if (!file.files.length) return;
-      error.hidden = file.files[0].size <= Number(form.dataset.maxBytes);
+      error.hidden = [...file.files].reduce((sum, one) => sum + one.size, 0) <= Number(form.dataset.maxBytes);
       if (!error.hidden) {
         error.textContent = form.dataset.tooLarge;
         file.value = "";
-      } else if (!text.value.trim()) {
+      } else if (!text?.value.trim()) {
         form.requestSubmit();
       }
     }
@@ -33,7 +33,7 @@
       const dropped = event.dataTransfer.files;
       if (!dropped.length) return;
       event.preventDefault();
-      if (dropped.length > 1) {
+      if (dropped.length > 1 && !file.multiple) {
         Object.assign(error, { hidden: false, textContent: "Drop one file at a time." });
         return;
       }
@@ -103,6 +103,19 @@
     addEventListener("pageshow", () => form.removeAttribute("aria-busy"));
   }
 
+  function enhanceDividends(form) {
+    function addUp() {
+      const ticked = [...form.querySelectorAll(":checked")];
+      const sum = ticked.reduce((total, box) => total + Number(box.dataset.value), 0);
+      const places = { minimumFractionDigits: 2, maximumFractionDigits: 2 };
+      document.getElementById("ticked").textContent = sum.toLocaleString("en-US", places);
+    }
+    form.addEventListener("change", addUp);
+    addEventListener("pageshow", addUp);
+  }
+
+  const dividends = document.getElementById("dividends");
+  if (dividends) enhanceDividends(dividends);
   const upload = document.getElementById("upload");
   const preview = document.getElementById("preview");
   if (upload) enhanceUpload(upload);
