@@ -94,6 +94,7 @@ PRIVATE = {
             "portfolio-reviewed",
             "api-portfolio-what-if",
             "api-portfolio-review",
+            "api-portfolio-mends",
         ],
         ("portfolio",),
     ),
