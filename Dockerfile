@@ -1,7 +1,7 @@
 FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/betaline \
-    && /opt/betaline/bin/pip install --no-cache-dir "/source[postgres,redis]"
+    && /opt/betaline/bin/pip install --no-cache-dir --prefer-binary "/source[postgres,redis]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/betaline /opt/betaline

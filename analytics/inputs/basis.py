@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from analytics.core.alignment import Sample
+from analytics.inputs.source_doubts import doubts_in_sample
 from analytics.inputs.study import Study
 from analytics.inputs.suspects import suspect_notes
 from portfolios.domain.currencies import major_unit
@@ -115,6 +116,7 @@ def _input_notes(study: Study, sample: Sample) -> Iterator[Note]:
         yield SeriesNote("price_only_fund", message, bare[0].pk, bool(alike or share < MINOR_SHARE))
     if benchmark:
         yield from suspect_notes(study, sample)
+    yield from doubts_in_sample(study, sample)
     priced = [*members, *filter(None, [benchmark])]
     if foreign := [one for one in priced if major_unit(one.currency) != study.currency]:
         message = f"Converted to {study.currency} at stored exchange rates: {_names(foreign)}."

@@ -11,7 +11,7 @@ from analytics.inputs.study import Study
 from portfolios.domain.refusal import Unanswerable
 
 # Raise this with any change to a figure, a note or the shape of a cached result.
-METHOD_VERSION = 3
+METHOD_VERSION = 4
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)

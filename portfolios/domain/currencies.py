@@ -23,3 +23,8 @@ def currency_code(text: str) -> str:
 
 def major_unit(code: str) -> str:
     return MINOR_UNITS.get(code, code)
+
+
+def per_unit(code: str) -> int:
+    """How many of it make one of its major unit."""
+    return 100 if code in MINOR_UNITS else 1

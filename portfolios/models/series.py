@@ -75,6 +75,8 @@ class Series(Revised):
     SUMMARY = ("kind", "frequency", "count", "first_date", "last_date", "gaps")
     # And these only when a blend is remade.
     BLEND_STATE = ("is_blend", "blend_fault")
+    # And this only with a source's rows.
+    SOURCE_STATE = ("source_doubts",)
 
     role = models.CharField(max_length=10, choices=Role, editable=False)
     owner = models.ForeignKey(
@@ -144,6 +146,8 @@ class Series(Revised):
     blend_fault = models.TextField(
         blank=True, default="", db_default="", editable=False, help_text="Why a blend is empty."
     )
+    # Each is the fields of a `Doubt`. Not on the feed: they change reports, and outlast it.
+    source_doubts = models.JSONField(default=list, db_default=[], blank=True, editable=False)
 
     kind = models.CharField(max_length=10, choices=KIND_CHOICES, blank=True, editable=False)
     frequency = models.CharField(
@@ -182,7 +186,8 @@ class Series(Revised):
             options["update_fields"] = [
                 field.name
                 for field in self._meta.concrete_fields
-                if not field.primary_key and field.name not in self.SUMMARY + self.BLEND_STATE
+                if not field.primary_key
+                and field.name not in (*self.SUMMARY, *self.BLEND_STATE, *self.SOURCE_STATE)
             ]
         written = BLENDED_FROM.intersection(options.get("update_fields") or ())
         if not written or (self.is_blend and written == {"count"}):

@@ -1,5 +1,6 @@
 """What every source of market data is asked, and what it answers."""
 
+import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -7,11 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import ClassVar
 
+from portfolios.domain.doubts import Doubt
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
 from portfolios.providers.download import Downloader
 from portfolios.providers.errors import ProviderError, UnknownSymbol
 from portfolios.readers.cells.currencies import pair_in
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class History:
     split_adjusted: bool = False
     price_only: bool = False
     remarks: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,24 @@ class Provider(ABC):
     enabled: bool = True
 
     def obstacle(self) -> str:
-        """Why this site cannot use the source, and what would mend that. Empty if it can."""
-        return "" if self.enabled else f"{self.title} is turned off on this site."
+        """Why this site cannot use the source, in words for anyone. Empty if it can."""
+        if not self.enabled:
+            return f"{self.title} is turned off on this site."
+        return f"{self.title} is not set up on this site." if self.remedy() else ""
+
+    def remedy(self) -> str:
+        """What the source lacks here, if anything. Only for staff and the log."""
+        return ""
+
+    @classmethod
+    def kind_of(cls, symbol: str) -> Kind:
+        return cls.kind
+
+    def refusal(self) -> str:
+        """The obstacle, for someone whom it has just stopped. Its remedy goes to the log."""
+        if self.enabled and (remedy := self.remedy()):
+            logger.warning(remedy)
+        return self.obstacle()
 
     def spell(self, text: str) -> str:
         return text.upper()
@@ -82,7 +103,7 @@ class Provider(ABC):
     @contextmanager
     def asking(self) -> Iterator[None]:
         """Around all that contacts the source."""
-        if obstacle := self.obstacle():
+        if obstacle := self.refusal():
             raise ProviderError(obstacle)
         try:
             yield

@@ -12,12 +12,13 @@ from typing import TypeVar
 
 import httpx
 
-from portfolios.providers.errors import ProviderError, Transient, UnknownSymbol
+from portfolios.providers.errors import ProviderError, TooManyRequests, Transient, UnknownSymbol
 
 T = TypeVar("T")
 
 MOST_REDIRECTS = 3
 HEADERS = {"User-Agent": "Betaline (self-hosted portfolio tracker)", "Accept-Encoding": "gzip"}
+PLAIN_AGENT = {"User-Agent": f"python-httpx/{httpx.__version__}"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Limits:
     first_wait: float = 1  # doubled at each try
     longest_wait: float = 20
     size: int = 20 * 2**20
+    pause: float = 600  # after too many requests, if the source does not say how long
 
 
 class Downloader:
@@ -55,7 +57,8 @@ class Downloader:
                 tried += 1
                 room = min(self.limits.longest_wait, deadline - time.monotonic())
                 if tried >= self.limits.tries or wait > room:
-                    self._quiet_until[source] = time.monotonic() + (error.wait or 0)
+                    usual = self.limits.pause if isinstance(error, TooManyRequests) else 0
+                    self._quiet_until[source] = time.monotonic() + (error.wait or usual)
                     raise
                 time.sleep(wait)
 
@@ -81,7 +84,7 @@ class Downloader:
         except (httpx.NetworkError, httpx.ProxyError):
             raise Transient(f"{source} could not be reached.") from None
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError):
-            raise ProviderError(f"This site's address or key for {source} is not valid.") from None
+            raise ProviderError(f"{source} is not set up correctly on this site.") from None
         raise ProviderError(f"{source} redirected too often.")
 
     def _body(self, source: str, reply: httpx.Response, deadline: float) -> bytes:
@@ -119,13 +122,13 @@ def retry_after(header: str) -> float | None:
 def _check_status(source: str, reply: httpx.Response) -> None:
     status, wait = reply.status_code, retry_after(reply.headers.get("Retry-After", ""))
     if status == 429:
-        raise Transient(f"{source} has had too many requests. Try again later.", wait)
+        raise TooManyRequests(source, wait)
     if status in (408, 500, 502, 503, 504):
         raise Transient(f"{source} has a fault of its own (HTTP {status}). Try again later.", wait)
     if status == 404:
         raise UnknownSymbol(f"{source} has no such data.")
     if status in (401, 403):
-        raise ProviderError(f"{source} refused this site or its key (HTTP {status}).")
+        raise ProviderError(f"{source} refused this site (HTTP {status}).")
     if status != 200:
         raise ProviderError(f"{source} answered with HTTP {status} instead of data.")
 

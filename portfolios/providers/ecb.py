@@ -31,6 +31,10 @@ class Ecb(Provider):
         text = text.upper().replace("€", "E")
         return f"EUR/{text}" if len(text) == 3 else "/".join(currency_pair(text) or [text])
 
+    @classmethod
+    def kind_of(cls, symbol: str) -> Kind:
+        return Kind.YIELD if symbol == "ESTR" else cls.kind
+
     def fetch(self, symbol: str) -> History:
         if symbol == "ESTR":
             return self._overnight()

@@ -12,3 +12,8 @@ class Transient(ProviderError):
     def __init__(self, message: str, wait: float | None = None) -> None:
         super().__init__(message)
         self.wait = wait
+
+
+class TooManyRequests(Transient):
+    def __init__(self, source: str, wait: float | None = None) -> None:
+        super().__init__(f"{source} has had too many requests. Try again later.", wait)

@@ -2,6 +2,7 @@
 
 from portfolios.domain.periods import Kind
 from portfolios.providers.base import History, Provider
+from portfolios.providers.download import PLAIN_AGENT
 from portfolios.providers.parsing import COMPOUNDED, columns_of, compounded, whole_lines
 
 # The download states no unit, so only series known to be yields in percent are offered.
@@ -27,7 +28,8 @@ class Fred(Provider):
         return SONIA if text.upper() == "SONIA" else text.upper()
 
     def fetch(self, symbol: str) -> History:
-        reply = whole_lines(self.download(f"/graph/fredgraph.csv?id={symbol}", symbol))
+        # FRED is reported to leave a request hanging if it does not know the user agent.
+        reply = whole_lines(self.download(f"/graph/fredgraph.csv?id={symbol}", symbol, PLAIN_AGENT))
         found = columns_of(self.title, reply, kind="yield", unit="percent", frequency="daily")
         rows = found[symbol].rows
         if symbol == SONIA:

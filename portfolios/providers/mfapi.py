@@ -7,7 +7,8 @@ from portfolios.providers.base import History, Provider
 from portfolios.providers.errors import UnknownSymbol
 from portfolios.providers.parsing import columns_of
 
-PAYS_OUT = r"idcw|payout|reinvest|bonus|income distribution|dividend(?! yield)"
+GROWS = r"growth|\bcumulative"
+PAYS_OUT = r"idcw|payout|reinvest|bonus|income distribution|dividend(?! yield)|non.?cumulative"
 
 
 class Mfapi(Provider):
@@ -24,6 +25,6 @@ class Mfapi(Provider):
             raise UnknownSymbol(f"{self.title} has no data for {symbol}.")
         found = columns_of(self.title, reply, kind="price", date_order="dmy", frequency="daily")
         name = str(scheme["meta"]["scheme_name"])
-        # Payouts are not listed, so only a growth plan's value is its total return.
-        grows = "growth" in name.lower() and not re.search(PAYS_OUT, name.lower())
+        # Payouts are not listed, so only a growth or cumulative plan's value is its total return.
+        grows = re.search(GROWS, name.lower()) and not re.search(PAYS_OUT, name.lower())
         return History(name, found["NAV"].rows, "INR", isin=found["NAV"].isin, price_only=not grows)

@@ -50,8 +50,15 @@ def daily_prices(
         distribution=np.where(paid > 0, paid, np.nan),
         split=np.where((ratio > 0) & (ratio != 1), ratio, np.nan),
     )
-    rows = rows.take(rows.value > 0)
-    return rows.take(np.unique(rows.date, return_index=True)[1])
+    priced, blank = rows.take(rows.value > 0), rows.take(~(rows.value > 0))
+    priced = priced.take(np.unique(priced.date, return_index=True)[1])
+    # What happened on a day without a price first shows in the next one.
+    following = np.searchsorted(priced.date, blank.date)
+    for name in ("distribution", "split"):
+        column, events = getattr(priced, name), getattr(blank, name)
+        moved = (following > 0) & (following < len(priced)) & np.isfinite(events)
+        column[following[moved]] = np.fmax(column[following[moved]], events[moved])
+    return priced
 
 
 def closed_days(rows: Rows, zone: str, settled: time) -> Rows:

@@ -8,6 +8,7 @@ from typing import Any
 from portfolios.providers.base import History, Provider, with_class_dash
 from portfolios.providers.errors import ProviderError
 from portfolios.providers.parsing import closed_days, daily_prices
+from portfolios.providers.payouts import checked
 
 FIELDS = ("close", "adjClose", "divCash", "splitFactor")
 
@@ -17,17 +18,15 @@ class Tiingo(Provider):
     code = "tiingo"
     title = "Tiingo"
     covers = "US stocks, ETFs and mutual funds"
-    terms = "Tiingo’s terms and limits are those of the plan that this site’s key belongs to."
+    terms = "Tiingo’s terms and limits are those of this site’s plan with it."
     # Its replies name no currency, so the numbered Chinese listings are left out.
     pattern = r"[A-Z][A-Z0-9-]{0,19}"
     examples = "VOO or BRK-B"
 
     key: str = field(default="", repr=False)
 
-    def obstacle(self) -> str:
-        if self.enabled and not self.key:
-            return "Tiingo needs a key. Whoever runs this site can set BETALINE_TIINGO_KEY."
-        return super().obstacle()
+    def remedy(self) -> str:
+        return "" if self.key else "Tiingo needs a key: set BETALINE_TIINGO_KEY."
 
     def spell(self, text: str) -> str:
         return with_class_dash(text)
@@ -39,7 +38,7 @@ class Tiingo(Provider):
             [day["date"][:10] for day in days],  # the exchange's date, dressed as midnight UTC
             *([day[name] for day in days] for name in FIELDS),
         )
-        return History(symbol, closed_days(rows, "America/New_York", time(17, 30)), "USD")
+        return checked(History(symbol, closed_days(rows, "America/New_York", time(17, 30)), "USD"))
 
     def name_of(self, symbol: str, history: History) -> str:
         try:

@@ -1,9 +1,9 @@
-"""Yahoo Finance, through the optional yfinance package, which makes the requests itself."""
+"""Yahoo Finance, through the yfinance package, which makes the requests itself."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import time, timedelta
+from datetime import date, time, timedelta
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeVar
@@ -11,9 +11,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from portfolios.domain.currencies import currency_code
+from portfolios.domain.periods import Days, Floats, as_days
+from portfolios.domain.rows import Rows
 from portfolios.providers.base import History, Provider, currency_pair, with_class_dash
-from portfolios.providers.errors import ProviderError, Transient, UnknownSymbol
+from portfolios.providers.errors import ProviderError, TooManyRequests, Transient, UnknownSymbol
+from portfolios.providers.foreign_dividends import conversion, doubting
 from portfolios.providers.parsing import closed_days, daily_prices
+from portfolios.providers.payouts import checked
 
 T = TypeVar("T")
 
@@ -42,13 +46,10 @@ class Yahoo(Provider):
 
     cache_dir: str = ""
 
-    def obstacle(self) -> str:
-        if self.enabled and not find_spec("yfinance"):
-            return (
-                f"{self.title} needs the yfinance package. Whoever runs this site can add it with "
-                "“pip install yfinance” in Betaline’s environment, and restart."
-            )
-        return super().obstacle()
+    def remedy(self) -> str:
+        if find_spec("yfinance"):
+            return ""
+        return f"{self.title} needs yfinance: run “pip install -r requirements.txt”, and restart."
 
     def spell(self, text: str) -> str:
         pair = currency_pair(text)
@@ -86,25 +87,34 @@ class Yahoo(Provider):
         if not details["currency"]:
             raise ProviderError(f"{self.title} does not say which currency {symbol} is in.")
 
-        dividends, gains = table["Dividends"], table.get("Capital Gains", 0)
-        rows = daily_prices(
-            table.index.tz_localize(None).to_numpy(),  # the index is in the exchange's zone
-            table["Close"],
-            table["Adj Close"],
-            dividends + gains,
-            table["Stock Splits"],
-        )
+        currency = currency_code(details["currency"])
+        days, zone = _days(table.index), str(table.index.tz)
+        codes = [details["paid_in"].get(day, "") for day in days.tolist()]
+        rates = conversion(days, codes, currency, self.history)
+        dividends, gains = table["Dividends"].to_numpy(), table.get("Capital Gains", 0)
+
+        def rows_paying(amounts: Any) -> Rows:
+            paid = np.broadcast_to(amounts, days.shape)
+            rows = daily_prices(
+                days, table["Close"], table["Adj Close"], paid, table["Stock Splits"]
+            )
+            return closed_days(rows, zone, _settled(details))
+
+        def by_row(amounts: Any) -> Floats:
+            return np.nan_to_num(rows_paying(amounts).distribution)
+
         name = details["longName"] or details["shortName"] or symbol
         total = symbol in TOTAL_RETURN or re.search(r"(?i)total return|\bN?TRI?\b|TR$", name)
-        return History(
+        history = History(
             name=name,
-            rows=closed_days(rows, str(table.index.tz), _settled(details)),
-            currency=currency_code(details["currency"]),
+            rows=rows_paying(np.nan_to_num(dividends * rates) + gains),
+            currency=currency,
             role="benchmark" if instrument == "INDEX" else "fund",
             split_adjusted=True,
             price_only=instrument == "INDEX" and not (total or symbol.endswith("TR")),
-            remarks=_doubled_gains(table.index[np.asarray((gains > 0) & (dividends >= gains))]),
         )
+        history = checked(history, by_row(gains), by_row(rates != 1) > 0)
+        return doubting(history, by_row(dividends * np.isnan(rates)))
 
     def _chart(self, yfinance: Any, symbol: str) -> tuple[Any, dict[str, Any]]:
         ticker = yfinance.Ticker(symbol)
@@ -117,7 +127,7 @@ class Yahoo(Provider):
         )
         details = ticker.get_history_metadata()
         # Key by key: copying the whole mapping would set off another request.
-        return table, {name: details.get(name) for name in DETAILS}
+        return table, {name: details.get(name) for name in DETAILS} | {"paid_in": _paid_in(ticker)}
 
     def _ask(self, question: Callable[[Any], T]) -> T:
         return self.downloader.retrying(self.title, lambda _: self._try(question))
@@ -131,7 +141,7 @@ class Yahoo(Provider):
         try:
             return question(yfinance)
         except yfinance.exceptions.YFRateLimitError:
-            raise Transient(f"{self.title} has had too many requests. Try again later.") from None
+            raise TooManyRequests(self.title) from None
         except Exception as error:  # those of whichever HTTP library it uses, too
             status = getattr(getattr(error, "response", None), "status_code", None)
             if status == 404 or isinstance(error, yfinance.exceptions.YFTickerMissingError):
@@ -139,12 +149,27 @@ class Yahoo(Provider):
             raise Transient(f"{self.title} could not be read ({type(error).__name__}).") from None
 
 
+def _days(index: Any) -> Days:
+    return as_days(index.tz_localize(None).to_numpy())  # an index is in the exchange's zone
+
+
+def _paid_in(ticker: Any) -> dict[date, str]:
+    """The currency of each dividend, where Yahoo names one.
+
+    The table drops it, and `get_dividends` would fetch the whole history again. A test holds this
+    private name against the pinned yfinance.
+    """
+    dividends = getattr(getattr(ticker, "_price_history", None), "_dividends", None)
+    if dividends is None or "currency" not in getattr(dividends, "columns", ()):
+        return {}
+    codes = map(currency_code, dividends["currency"].fillna(""))
+    return dict(zip(_days(dividends.index).tolist(), codes, strict=True))
+
+
 def _exchange_rate(symbol: str, table: Any) -> History:
     if not (pair := currency_pair(symbol)):
         raise UnknownSymbol("An exchange rate is named by both its currencies, as in EUR/USD.")
-    rows = daily_prices(
-        table.index.tz_localize(None).to_numpy(), table["Close"], *[0 * table["Close"]] * 3
-    )
+    rows = daily_prices(_days(table.index), table["Close"], *[0 * table["Close"]] * 3)
     rows = closed_days(rows, str(table.index.tz), time.max)  # this market never closes
     return History("/".join(pair), rows, pair[1], role="fx", base=pair[0])
 
@@ -156,13 +181,3 @@ def _settled(details: dict[str, Any]) -> time:
     if not end or details["instrumentType"] == "MUTUALFUND":
         return time.max
     return (end + SETTLING).time() if (end + SETTLING).date() == end.date() else time.max
-
-
-def _doubled_gains(days: Any) -> tuple[str, ...]:
-    if not len(days):
-        return ()
-    return (
-        f"Yahoo lists both a capital gain and a dividend at least as large, last on "
-        f"{days[-1].date()}. It sometimes counts such a gain twice, which overstates the return. "
-        "Compare that year’s return with the fund’s own figure.",
-    )

@@ -29,6 +29,7 @@ from analytics.core.tracks import LATEST_PRICE_WITHIN
 from analytics.inputs.basis import SIMULATED
 from analytics.inputs.caching import attempt, cached, digest, report_key
 from analytics.inputs.ledger_source import LedgerSource
+from analytics.inputs.source_doubts import doubts_in_ledger
 from analytics.inputs.study import Study
 from analytics.reports.performance.elsewhere import alternatives
 from portfolios.domain.currencies import major_unit
@@ -160,6 +161,7 @@ def _compute(study: Study) -> tuple[Performance, DailyValues]:
     positions = positions_on(book, closing)
     notes += [*_price_notes(study, book, closing), *source.doubts, *source.growth.notes]
     notes += others.notes(benchmark_value, mix_value)
+    notes += doubts_in_ledger(study, book, opening, closing)
     if irr is None:
         notes.append(Note("no_irr", "IRR is undefined: no yearly rate fits these payments."))
     if length < 365 and (irr, period_irr) != (None, None):

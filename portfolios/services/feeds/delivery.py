@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 from django.core.exceptions import ValidationError
 
-from portfolios.domain.currencies import MINOR_UNITS, major_unit
+from portfolios.domain.currencies import major_unit, per_unit
 from portfolios.domain.display import number, percent
 from portfolios.domain.periods import Kind
 from portfolios.domain.rows import Rows
@@ -29,6 +29,7 @@ from portfolios.services.row_checks import check_rows
 SUSPECT_FACTOR = 3
 # A trade further than this factor from its day's close was in something else.
 TRADE_FACTOR = 1.25
+DOUBTS_NAMED = 3
 
 
 def lock_series(series: Series) -> None:
@@ -49,7 +50,7 @@ def deliver(feed: Feed, history: History, asked_at: datetime, *, afresh: bool = 
             f"{history.frequency} {history.kind}s."
         )
     stored, delivered = stored_rows(series), delivered_rows(feed)
-    wanted: dict[str, bool] = {}
+    wanted: dict[str, object] = {"source_doubts": _doubts(series, history)}
     if not (len(delivered) and series.count):
         covered = not series.count or stored.date[0] >= fresh.date[0]
         wanted["price_only"] = history.price_only or (series.price_only and not covered)
@@ -64,12 +65,13 @@ def deliver(feed: Feed, history: History, asked_at: datetime, *, afresh: bool = 
         store_observations(series, history.kind, merged.rows, history.frequency, replace_all=True)
     except ValidationError as error:
         raise ProviderError(f"The source’s data was refused. {error.messages[0]}") from None
-    remarks = [*history.remarks, *merged.remarks, *_jumps(merged.rows, history)]
+    worst = sorted(history.doubts, key=lambda doubt: -doubt.size)[:DOUBTS_NAMED]
+    remarks = [*history.remarks, *map(str, worst), *merged.remarks, *_jumps(merged.rows, history)]
     # Sources give closes as they were traded, and the adjusted ones beside them.
     if series.total_return and (not len(delivered) or afresh or has(fresh, "adjusted_close")):
         older = int((merged.rows.date < merged.delivered.date[0]).sum())
-        wanted["total_return"] = 2 * older > len(merged.rows)
-        remarks += [mixed_closes(total_return=wanted["total_return"]).message] * bool(older)
+        wanted["total_return"] = mostly = 2 * older > len(merged.rows)
+        remarks += [mixed_closes(total_return=mostly).message] * bool(older)
     if updates := [name for name in wanted if getattr(series, name) != wanted[name]]:
         for name in updates:
             setattr(series, name, wanted[name])
@@ -98,9 +100,7 @@ def check_against_trades(series: Series, history: History) -> None:
     for day, price, currency in trades.values_list("date", "price", "currency")[:50]:
         closes = rows.value[rows.date == np.datetime64(day)]
         if price and closes.size and major_unit(currency) == major_unit(series.currency):
-            ratios.append(
-                closes[0] * _per_unit(currency) / _per_unit(series.currency) / float(price)
-            )
+            ratios.append(closes[0] * per_unit(currency) / per_unit(series.currency) / float(price))
     if ratios and not 1 / TRADE_FACTOR < (ratio := float(np.median(ratios))) < TRADE_FACTOR:
         raise ProviderError(
             f"The source’s closes for “{history.name}” are {number(ratio)} times the prices that "
@@ -121,15 +121,18 @@ def _in_own_unit(series: Series, history: History) -> Rows:
             f"The source quotes “{history.name}” in {theirs}, but the series is in {ours}. Nothing "
             "was changed. Use the symbol of the right exchange, or correct the series’ currency."
         )
-    rows, times, over = history.rows, _per_unit(series.currency), _per_unit(history.currency)
+    rows, times, over = history.rows, per_unit(series.currency), per_unit(history.currency)
     if history.kind is not Kind.PRICE or times == over:
         return rows
     amounts = ("value", "adjusted_close", "distribution")
     return replace(rows, **{name: getattr(rows, name) * times / over for name in amounts})
 
 
-def _per_unit(currency: str) -> int:
-    return 100 if currency in MINOR_UNITS else 1
+def _doubts(series: Series, history: History) -> list[list[object]]:
+    """Those about days that the reply lacks stay, as their rows do."""
+    judged = set(history.rows.date[1:].astype(str)) if series.source_doubts else set()
+    kept = [doubt for doubt in series.source_doubts if doubt[0] not in judged]
+    return sorted([*kept, *map(list, history.doubts)])
 
 
 def _as_delivered(stored: Rows, delivered: Rows) -> bool:

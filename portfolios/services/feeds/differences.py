@@ -83,7 +83,7 @@ def _differing(feed: Feed, stored: Rows) -> tuple[Rows, Ints]:
 def _comparable(feed: Feed, given: Rows) -> bool:
     """Not once the rows were replaced by those of another kind or frequency."""
     series = feed.series
-    kind = PROVIDERS[feed.provider].kind if feed.provider in PROVIDERS else None
+    kind = PROVIDERS[feed.provider].kind_of(feed.symbol) if feed.provider in PROVIDERS else None
     periods = period_number(given.date, Frequency(series.frequency))
     return series.kind == kind and bool(np.diff(periods).all())
 

@@ -115,7 +115,8 @@ class _Merger:
         comparable = self.kind is Kind.PRICE and old.size >= FEWEST_REPLACED
         if comparable and not self._alike(delivered.value[old], fresh.value[new]):
             raise Mismatch("The source now gives other prices for this symbol than it did.")
-        latest = self._joined(self.restated(delivered, delivered, fresh), fresh)
+        kept = _without_withdrawn(self.restated(delivered, delivered, fresh), old, fresh.take(new))
+        latest = self._joined(kept, fresh)
         # Rows that only look new keep their digits, so that a repeat changes nothing.
         old, new = self.overlap(delivered, latest)
         unchanged = ~differs(delivered.take(old), latest.take(new))
@@ -211,6 +212,14 @@ class _Merger:
             steady_ratio(ratios) is not None
             or bool(np.median(np.abs(np.diff(np.log(ratios)))) < RATIO_TOLERANCE)
         )
+
+
+def _without_withdrawn(rows: Rows, places: Ints, now: Rows) -> Rows:
+    """A distribution is gone once the source neither lists it nor adjusts for it."""
+    steps = np.diff(now.adjusted_close / now.value, prepend=np.nan)
+    distribution = rows.distribution.copy()
+    distribution[places[np.isnan(now.distribution) & (np.abs(steps) < 1e-6)]] = np.nan
+    return replace(rows, distribution=distribution)
 
 
 def _with_values(rows: Rows, values: Floats) -> Rows:

@@ -34,7 +34,7 @@ class Sources:
         candidates = [self[code]] if code else self._likely(text.strip(), role)
         usable = [provider for provider in candidates if not provider.obstacle()]
         if not usable:
-            raise ValidationError({"provider": " ".join(one.obstacle() for one in candidates)})
+            raise ValidationError({"provider": " ".join(one.refusal() for one in candidates)})
         try:
             return usable[0], usable[0].symbol(text)
         except UnknownSymbol as error:

@@ -4,6 +4,7 @@ from email.utils import format_datetime
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+import httpx
 import pytest
 
 from portfolios.providers import ProviderError, download
@@ -37,7 +38,7 @@ def test_the_test_settings_reach_no_provider(settings):
     [
         (Reply(status=429), "too many requests", 3),
         (Reply(status=500), "HTTP 500", 3),
-        (Reply(f"Invalid token {KEY}", 403), "refused this site or its key", 1),
+        (Reply(f"Invalid token {KEY}", 403), "refused this site", 1),
         (Reply(status=404), "does not know AAA", 1),
         (Reply(status=400), "HTTP 400", 1),
         (Reply("<!doctype html><p>Are you human?"), "a web page instead of data", 1),
@@ -109,6 +110,24 @@ def test_a_long_pause_is_honored_by_asking_no_more(server, waits):
         with pytest.raises(ProviderError, match=message):
             closes(sources)
     assert (len(server.requests), waits) == (1, [])
+
+
+def test_too_many_requests_pause_a_source_even_if_it_names_no_time(server):
+    server.play(PATH, *[Reply(status=429)] * 3, GOOD)
+    server.fred("DGS10")
+    sources = Sources()
+    for message in ("too many requests", "asked for a pause"):
+        with pytest.raises(ProviderError, match=message):
+            closes(sources)
+    assert len(server.requests) == 3
+    assert len(sources["fred"].history("DGS10").rows)
+
+
+def test_fred_gets_the_http_librarys_own_user_agent(server):
+    server.fred("DGS10")
+    Sources()["fred"].history("DGS10")
+    with httpx.Client() as client:
+        assert server.requests[0][1]["User-Agent"] == client.headers["User-Agent"]
 
 
 def test_a_redirect_is_followed_only_on_the_same_host(server):

@@ -1,10 +1,12 @@
 import json
+import subprocess
 import sys
 from datetime import date, datetime
 
 import numpy as np
 import pytest
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
 from portfolios.providers import PROVIDERS, ProviderError, parsing
 from portfolios.services.feeds.sources import Sources
@@ -105,7 +107,13 @@ def test_ecb_prices_a_euro(server):
 
 @pytest.mark.parametrize(
     ("name", "price_only"),
-    [("A Dividend Yield Fund - Growth", False), ("A Growth Fund - IDCW", True), ("A Fund", True)],
+    [
+        ("A Dividend Yield Fund - Growth", False),
+        ("A Growth Fund - IDCW", True),
+        ("A Fund", True),
+        ("A Fund - Direct Plan - Cumulative Option", False),
+        ("A Fund - Non-Cumulative", True),
+    ],
 )
 def test_mfapi_is_day_first_skips_zeros_and_marks_payout_plans(server, name, price_only):
     navs = {"04-01-2024": "10.20", "03-01-2024": "0.00000", "02-01-2024": "10.10"}
@@ -160,7 +168,7 @@ def test_adjusted_closes_that_ignore_a_distribution_are_dropped(yahoo):
     history = fetch("yahoo", "X")
     assert pairs(history.rows, "adjusted_close") == []
     assert pairs(history.rows, "distribution") == [["2024-01-02", 0.75]]
-    assert "counts such a gain twice" in history.remarks[0]
+    assert "may be counted twice" in history.doubts[0].reason
 
 
 @pytest.mark.parametrize(
@@ -174,10 +182,29 @@ def test_yfinances_errors(yahoo, error, message):
     assert (len(yahoo.asked), yahoo.config.debug.hide_exceptions) == (3, False)
 
 
-def test_what_is_missing_is_said_with_its_remedy(yahoo, monkeypatch):
+def test_what_is_missing_is_told_only_to_staff_and_the_log(
+    yahoo, monkeypatch, caplog, client, user
+):
     monkeypatch.setitem(sys.modules, "yfinance", None)
-    with pytest.raises(ValidationError, match=r"BETALINE_TIINGO_KEY.*pip install yfinance"):
+    with pytest.raises(ValidationError, match="Yahoo Finance is not set up") as raised:
         Sources().resolve("VOO")
+    client.force_login(user)
+    seen = str(raised.value) + client.get("/api/v1/providers/").text
+    seen += client.get(reverse("ticker-add")).text
+    user.is_staff = True
+    user.save()
+    for words in ("needs a key", "pip install"):
+        assert words not in seen
+        assert words in caplog.text and words in client.get(reverse("ticker-add")).text
+
+
+def test_starting_a_site_does_not_import_yfinance():
+    script = (
+        "import sys, django; django.setup(); import config.urls;"
+        "from portfolios.services.feeds.sources import Sources;"
+        "[one.remedy() for one in Sources()]; sys.exit('yfinance' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 @pytest.mark.parametrize("code", PROVIDERS)

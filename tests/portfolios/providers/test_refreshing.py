@@ -158,7 +158,7 @@ def test_the_starter_catalog_says_what_it_could_not_add(public_sources, server, 
     with pytest.raises(CommandError, match="incomplete"):
         call_command("refresh", "--starter-catalog", stdout=(out := StringIO()))
     assert "Not added: DGS3MO. FRED has a fault" in out.getvalue()
-    assert "MUB. Tiingo needs a key" in out.getvalue()
+    assert "MUB. Tiingo is not set up" in out.getvalue()
     site = SiteDefaults.current()
     assert (site.benchmark, site.risk_free.symbol) == (None, "RF")
     assert not Series.objects.filter(count=0).exists()
