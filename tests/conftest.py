@@ -7,6 +7,7 @@ from django.test import Client
 from hypothesis import HealthCheck, settings
 
 from tests.factories import api_client, make_user
+from tests.stand_ins.fixtures import played  # noqa: F401
 
 settings.register_profile(
     "seeded",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolios.domain.currencies import major_unit
+from portfolios.domain.currencies import per_unit
 from portfolios.domain.ledger import Type
 from portfolios.domain.periods import Frequency
 from portfolios.domain.rows import Rows
@@ -81,7 +81,7 @@ def fit_of(
         )
         if first == last or legs is None or any(rate.date[0] > day for rate, _ in legs):
             continue
-        price = trade.price * _in_major(trade.currency) / _in_major(currency)
+        price = trade.price / per_unit(trade.currency) * per_unit(currency)
         for rate, power in legs:
             price *= rate.value[rate.date.searchsorted(day, "right") - 1] ** power
         closes = rows.value[first:last]
@@ -95,7 +95,3 @@ def _legs(exchange: Exchange, source: str, target: str) -> list[tuple[Rows, int]
         return None
     route = exchange.route(source, target, "A trade")
     return [(stored_rows(leg.rate), -1 if leg.inverse else 1) for leg in route]
-
-
-def _in_major(currency: str) -> float:
-    return 1 if major_unit(currency) == currency else 0.01

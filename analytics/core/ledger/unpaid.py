@@ -57,9 +57,9 @@ def unpaid(book: Book) -> dict[int, list[Unpaid]]:
             for holding in book.holdings
             for one in _lacking(book, holding, account, paid[account, holding.security.id])
         ]
-        for one in _not_among(lacking, paid[account, None]):
-            if account not in recording or one.day < book.days.size - PENDING:
-                found[one.holding.security.id].append(one)
+        for due in _not_among(lacking, paid[account, None]):
+            if account not in recording or due.day < book.days.size - PENDING:
+                found[due.holding.security.id].append(due)
     return dict(found)
 
 
@@ -101,7 +101,8 @@ def _due(book: Book, holding: Holding, account: Account, span: int) -> Iterator[
         return
     days = (rows.date - book.days[0]).astype(np.int64)
     spun = [one.date for one in book.valuation.spin_offs if one.fund == security.id]
-    for row in np.flatnonzero((rows.distribution > 0) & (days > 0) & (days < book.days.size)):
+    paying = (rows.distribution > 0) & (days > 0) & (days < book.days.size)
+    for row in np.flatnonzero(paying).tolist():
         day, size = int(days[row]), rows.distribution[row]
         # Between coarser prices the ex-date is unknown, so only units held throughout count.
         units = min(holding.units.in_account(account, day - back) for back in (1, span))
