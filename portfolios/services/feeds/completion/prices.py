@@ -145,7 +145,9 @@ def _doubt(fund: Series, one: Candidate, asker: Asker) -> str:
         sure = alike or (alike is None and one.same_currency)
     else:
         # With trades, none of which it covers, the ticker has probably changed hands.
-        sure = one.same_currency and not fit.trades and (alike or (alike is None and lead is Lead.OWN))
+        sure = (
+            one.same_currency and not fit.trades and (alike or (alike is None and lead is Lead.OWN))
+        )
     if sure:
         return ""
     return f"{symbol} is “{name}” in {history.currency}. If that is it, enter {symbol}."
