@@ -96,6 +96,13 @@ def test_what_the_trades_contradict_is_refused_even_by_isin_or_typed(user, marke
         assert not followed(fund)
 
 
+def test_trades_in_the_wrong_currency_are_pointed_out(user, market):
+    fund = make_series(user, "VUSA", symbol="VUSA.L")
+    ledger = make_ledger(user, *buys(fund, market.list("VUSA.L", "Tracker", "GBP")))
+    fetch(ledger)
+    assert "but in GBP. Is USD the right" in ledger.last_fetch["unfound"][str(fund.pk)]
+
+
 @pytest.mark.parametrize(
     ("name", "symbol", "currency", "found"),
     [

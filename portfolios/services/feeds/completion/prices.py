@@ -21,12 +21,13 @@ from portfolios.services.feeds.completion.needs import why_unlisted
 from portfolios.services.feeds.completion.references import References
 from portfolios.services.feeds.delivery import deliver, lock_series
 from portfolios.services.feeds.limits import check_room, lock_catalog
-from portfolios.services.trade_fit import Fit, fit_of, trades_in
+from portfolios.services.trade_fit import Fit, Trade, fit_of, trades_in
 
 MOST_HISTORIES = 6
 CURRENT_WITHIN = timedelta(10)
 # Trades in so many weeks do not match another security's closes by chance.
 CONVINCING = 3
+_WRONG_CURRENCY = "{} has your trades’ prices, but in {}. Is {} the right currency for them?"
 _SAYS_NOTHING = re.compile(
     r"inc|corp\w*|company|ltd|limited|plc|group|holdings?|the|and|class|common|stock|shares?|shs"
     r"|etf|ucits|funds?|index|trust|acc|dist|usd|eur|gbp|new|com|adr|ord"
@@ -103,16 +104,13 @@ def _candidates(
         if trades and (listing.lead > Lead.GUESSED or "." not in listing.symbol):
             with asker.aside():
                 references.convert([history.currency], references.currency)
-        fit = fit_of(
-            trades,
-            history.rows,
-            history.currency,
-            references.exchange,
-            split_adjusted=history.split_adjusted,
-        )
         same = major_unit(history.currency) == major_unit(fund.currency)
-        one = Candidate(listing, history, fit, same)
-        if doubt := _doubt(fund, one, asker):
+        one = Candidate(listing, history, _fit(trades, history, references), same)
+        if one.fit.contradicted and not same and _as_if_its_own(trades, history, references):
+            doubts.insert(
+                0, _WRONG_CURRENCY.format(listing.symbol, history.currency, fund.currency)
+            )
+        elif doubt := _doubt(fund, one, asker):
             doubts.append(doubt)
         else:
             accepted.append(one)
@@ -121,6 +119,17 @@ def _candidates(
         if len(accepted) + len(doubts) >= MOST_HISTORIES:
             break
     return accepted, doubts
+
+
+def _fit(trades: list[Trade], history: History, references: References) -> Fit:
+    rows, adjusted = history.rows, history.split_adjusted
+    return fit_of(trades, rows, history.currency, references.exchange, split_adjusted=adjusted)
+
+
+def _as_if_its_own(trades: list[Trade], history: History, references: References) -> bool:
+    """A statement that names no currency is taken to be in its user's, which may be wrong."""
+    relabelled = [one._replace(currency=major_unit(history.currency)) for one in trades]
+    return _fit(relabelled, history, references).confirmed
 
 
 def _doubt(fund: Series, one: Candidate, asker: Asker) -> str:
