@@ -29,7 +29,7 @@ class Doubt(NamedTuple):
 
     def stands(self, rows: Rows) -> bool:
         """Not once the day is deleted, or its return is mended by hand or from a file."""
-        places = np.flatnonzero(rows.date[1:] == np.datetime64(self.day)) + 1
+        places = (np.flatnonzero(rows.date[1:] == np.datetime64(self.day)) + 1).tolist()
         return any(abs(_payout(rows, place) - self.payout) < 2 * 10**-DIGITS for place in places)
 
 
