@@ -1,26 +1,18 @@
 """The preview of several files of prices."""
 
-from uuid import UUID
-
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.text import slugify
 
-from portfolios.access import signed_in
 from portfolios.models import Upload
 from portfolios.models.fields import as_id
 from portfolios.services.imports import bundles, uploads
 
 
-def bundle_page(request: HttpRequest, pk: UUID) -> HttpResponse:
-    bundle = get_object_or_404(uploads.uploads_of(signed_in(request)), pk=pk)
-    if not bundles.is_bundle(bundle):
-        return redirect(bundle)
-    if job := uploads.job_for(bundle):
-        return redirect(job)
+def bundle_page(request: HttpRequest, bundle: Upload) -> HttpResponse:
     onward = bundle.next_url or reverse("import")
     if request.method == "POST" and bundle.content:
         return (_take_aside if "file" in request.POST else _confirm)(request, bundle)

@@ -63,7 +63,7 @@ def _receive(request: HttpRequest) -> HttpResponse:
     if "prices" in request.GET:
         draft.ledger = find_portfolio(draft.user, as_id(request.GET["prices"]) or 0, Access.OWNER)
     if files[1:] or "prices" in request.GET:
-        return redirect(bundles.address_of(bundles.keep_bundle(draft, files)))
+        return redirect(bundles.keep_bundle(draft, files))
     draft.filename, draft.content = files[0]
     aims = {"into_ledger": bool(draft.ledger), "into_series": bool(draft.aim)}
     if holds_transactions(bytes(draft.content), draft.filename, None, **aims):
@@ -75,12 +75,12 @@ def _receive(request: HttpRequest) -> HttpResponse:
 def preview(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = signed_in(request)
     pending = get_object_or_404(uploads.uploads_of(user).select_related("aim"), pk=pk)
-    if bundles.is_bundle(pending):
-        return redirect(bundles.address_of(pending))
     if pending.outcome is not None:
         return (statement_result if pending.is_statement else _result_page)(request, pending)
     if job := uploads.job_for(pending):
         return redirect(job)
+    if bundles.is_bundle(pending):
+        return bundle_page(request, pending)
     if request.method == "POST":
         _remember(request, pending)
         if request.POST.get("do") == "confirm" and uploads.is_large(pending):
@@ -282,6 +282,5 @@ def _result_page(request: HttpRequest, done: Upload) -> HttpResponse:
 urlpatterns = [
     path("import/", upload, name="import"),
     path("import/<uuid:pk>/", preview, name="import-preview"),
-    path("import/<uuid:pk>/files/", page_methods(bundle_page), name="import-files"),
     path("import/undo/", undo, name="import-undo"),
 ]

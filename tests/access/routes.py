@@ -63,7 +63,6 @@ PRIVATE = {
     "fund": ("fund",),
     "portfolio": ("portfolio",),
     "import-preview": ("upload",),
-    "import-files": ("upload",),
     "token-revoke": ("token",),
     **{f"series-{page}": ("fund",) for page in ("edit", "delete", "data", "clear")},
     **{f"portfolio-{page}": ("portfolio",) for page in ("edit", "delete")},

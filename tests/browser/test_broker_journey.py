@@ -24,7 +24,7 @@ def test_from_a_brokers_file_to_the_alpha_history(signed_in_page, user, tmp_path
     page.wait_for_load_state()  # so that its script sends the file at once
     page.set_input_files("[type=file]", statement)
     page.click("#confirm")
-    page.locator("a[href*='import/?series=']").click()
+    page.get_by_role("link", name="Use files of prices instead").click()
     page.wait_for_load_state()  # so that its script sends the file at once
     page.set_input_files("[type=file]", prices)
     page.click("#confirm")

@@ -13,7 +13,6 @@ from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.urls import reverse
 from django.utils import timezone
 
 from portfolios.access import editable_series, series_used_by
@@ -62,10 +61,6 @@ def keep_bundle(draft: Upload, files: Sequence[File]) -> Upload:
 
 def is_bundle(upload: Upload) -> bool:
     return "files" in upload.controls
-
-
-def address_of(bundle: Upload) -> str:
-    return reverse("import-files", args=[bundle.pk])
 
 
 def funds_for(bundle: Upload) -> list[Series]:
@@ -125,7 +120,7 @@ def take_aside(bundle: Upload, place: int, aim: Series | None) -> Upload:
     """An upload of that one file, which leads back here."""
     name, content = _file(bundle, place)
     single = Upload(user=bundle.user, filename=name, content=content, aim=aim, shared=bundle.shared)
-    single.next_url = address_of(bundle)
+    single.next_url = bundle.get_absolute_url()
     if not aim and is_statement(content, name):
         single.read_as = Upload.ReadAs.TRANSACTIONS
     bundle.controls["done"] = _done(bundle)
