@@ -69,7 +69,9 @@ class LedgerSymbolsForm(forms.Form):
         self.lines: list[tuple[Series, str, forms.BoundField | None]] = []
         for fund in funds:
             feed, name = getattr(fund, "feed", None), f"symbol-{fund.pk}"
-            reason = unfound.get(str(fund.pk)) or (feed and feed.last_error) or why_unlisted(fund)
+            reason = unfound.get(str(fund.pk)) or why_unlisted(fund)
+            if feed and not reason:
+                reason = feed.last_error if feed.failing else f"It follows {feed.symbol}."
             if can_edit(portfolio.owner, fund):
                 box = forms.TextInput({**TICKER, "placeholder": own_symbol(fund) or "Ticker"})
                 self.fields[name] = forms.RegexField(

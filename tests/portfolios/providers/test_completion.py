@@ -203,6 +203,19 @@ def test_imported_prices_that_begin_too_late_are_continued(user, market):
     assert stored_rows(fund).value == pytest.approx(listing.closes)
 
 
+def test_a_fund_whose_listing_ended_takes_its_new_ticker(user, pages, market):
+    listing = market.list("NEW", "Acme")
+    fund = make_series(user, "Acme", listing.closes[:10], kind="price", dates=market.days[:10])
+    Feed.objects.create(series=fund, provider="yahoo", symbol="OLD")
+    ledger = make_ledger(user, *buys(fund, listing))
+    fetch(ledger)
+    address = reverse("ledger-prices", args=[ledger.pk])
+    assert "does not know OLD" in pages.get(address).text
+    pages.post(address, {f"symbol-{fund.pk}": "new"})
+    run_waiting()
+    assert stored_rows(fund).value == pytest.approx(listing.closes)
+
+
 @pytest.mark.parametrize(("limit", "priced"), [(120, 31), (12, 10)])
 def test_a_fund_counts_as_one_fetch(user, api, market, played, limit, priced):
     played.settings["fetches_per_hour"] = limit

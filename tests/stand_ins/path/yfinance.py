@@ -12,10 +12,10 @@ from django.db import connection
 
 from portfolios.domain.currencies import major_unit
 from portfolios.models import Fund
-from portfolios.services.feeds.completion.listings import ENDINGS
+from portfolios.services.feeds.completion.listings import ENDINGS, as_isin
 from tests.stand_ins.market import Market
 from tests.stand_ins.sources import SimulatedYahoo
-from tests.stand_ins.statement import statement
+from tests.stand_ins.statement import FUNDS, statement
 
 
 class TradedYahoo(SimulatedYahoo):
@@ -33,8 +33,7 @@ class TradedYahoo(SimulatedYahoo):
         for fund in Fund.objects.filter(count=0).exclude(symbol="", isin=""):
             symbol = (fund.symbol or fund.isin).upper()
             symbol += "" if "." in symbol else ENDINGS.get(major_unit(fund.currency), [""])[0]
-            known = {one.split(".")[0] for one in self.market.listings}
-            if symbol.split(".")[0] not in known:
+            if fund.symbol not in {ticker for ticker, *_ in FUNDS}:
                 trades = fund.transactions.filter(currency=fund.currency).order_by("date")
                 prices = {one.date: float(one.price) for one in trades if one.price}
                 paid = {one.type for one in trades}
@@ -42,7 +41,7 @@ class TradedYahoo(SimulatedYahoo):
                     symbol,
                     fund.name,
                     fund.currency,
-                    isin=fund.isin,
+                    isin=fund.isin or as_isin(fund.symbol),
                     through=prices,
                     pays=0.004 * ("dividend" in paid),
                 )

@@ -23,7 +23,13 @@ def complete(portfolio: Portfolio, symbols: dict[int, str], report: Report) -> s
     for ledger in ledgers:
         references.measure(ledger)
 
-    funds, unfound, priced = lacking_prices(portfolio), {}, 0
+    # One that has its source's rows only needs refreshing, unless it is given another symbol.
+    funds = [
+        one
+        for one in lacking_prices(portfolio)
+        if one.pk in symbols or not (one.count and hasattr(one, "feed"))
+    ]
+    unfound, priced = {}, 0
     editable = set(editable_series(portfolio.owner).filter(pk__in=[one.pk for one in funds]))
     for done, fund in enumerate(funds):
         step = f"Getting prices for {fund.name}, {done + 1:,} of {len(funds):,}"

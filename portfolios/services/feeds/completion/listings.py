@@ -64,7 +64,7 @@ def own_symbol(fund: Series) -> str:
 
 def _symbols(fund: Series, typed: str, asker: Asker) -> Iterator[tuple[str, Lead]]:
     text = typed or own_symbol(fund).upper()
-    coded = _as_isin(text)
+    coded = as_isin(text)
     isin = coded or ("" if typed else fund.isin)
     ticker = "" if coded else with_class_dash(re.sub(r" (?=[AB]\Z)", ".", text))
     root = _root(ticker)
@@ -90,7 +90,7 @@ def _root(ticker: str) -> str:
     return re.split(r"[.:]", _EXCHANGE_FIRST.sub("", ticker))[0]
 
 
-def _as_isin(code: str) -> str:
+def as_isin(code: str) -> str:
     """An ISIN itself, or that of an American CUSIP."""
     cusip = re.fullmatch(r"\d{3}[0-9A-Z]{5}\d", code)
     for isin in [f"US{code}{digit}" for digit in range(10)] if cusip else [code]:

@@ -18,12 +18,10 @@ _FUND = re.compile(r"(?i)\b(etf|etn|fund|trust|income|strategy|covered|plc|inc|c
 
 
 def lacking_prices(portfolio: Portfolio) -> list[Series]:
-    """Its funds and benchmark that have none, or imported ones that fall short of its time."""
+    """Its funds and benchmark that have none, or ones that fall short of its time."""
     used = series_used_by(portfolio).investable().unblended().select_related("feed")
     funds = list(used.filter(simulated=False, fixed_price=None))
-    # The scheduler and `References.refresh` look after those that are connected.
-    imported = [one for one in funds if one.count and not hasattr(one, "feed")]
-    spans = _spans(portfolio, imported)
+    spans = _spans(portfolio, [one for one in funds if one.count])
 
     def falls_short(fund: Series) -> bool:
         if fund.pk not in spans:
@@ -35,7 +33,7 @@ def lacking_prices(portfolio: Portfolio) -> list[Series]:
         ends_early = is_stale(fund) if last is None else fund.last_date + slack < last
         return ends_early or first + slack < fund.first_date
 
-    return [one for one in funds if not one.count or (one in imported and falls_short(one))]
+    return [one for one in funds if not one.count or falls_short(one)]
 
 
 def why_unlisted(fund: Series) -> str:

@@ -181,14 +181,16 @@ def _store(pk: int, one: Candidate, asked_at: datetime) -> None:
         return
     lock_catalog(fund.owner_id)
     lock_series(fund)
-    feed = Feed.objects.filter(pk=pk).first()
-    if feed and fund.count:
+    known = Feed.objects.filter(pk=pk).first()
+    if known and known.last_success and known.last_success > asked_at:
         return  # another run was quicker
-    check_room(fund.owner_id, 0 if feed else 1)
+    check_room(fund.owner_id, 0 if known else 1)
     if not (one.same_currency or fund.count):
         # A statement only suggests its fund's currency, and each transaction keeps its own.
         fund.currency = major_unit(one.history.currency)
     fund.symbol = fund.symbol or one.listing.symbol
     fund.save(update_fields=["currency", "symbol"])
     feed = Feed(series=fund, provider=one.listing.source, symbol=one.listing.symbol)
+    if known and (known.provider, known.symbol) == (feed.provider, feed.symbol):
+        feed.delivered = known.delivered  # which is what tells the hand corrections
     deliver(feed, one.history, asked_at)
