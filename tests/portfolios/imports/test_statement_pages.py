@@ -21,7 +21,8 @@ def test_from_questions_to_the_result_and_its_undoing(pages):
     ledger, fund = Portfolio.objects.get(), Series.objects.get()
     assert (ledger.name, ledger.track_cash, held()) == ("Pension", True, {"VOO": 0})
     assert "3 transactions added to Pension, 1 row skipped" in result.text
-    assert f"/import/?series={fund.pk}" in result.text
+    assert f"/portfolios/{ledger.pk}/fetch/" in result.text
+    assert f"/import/?series={fund.pk}" in pages.get(f"/portfolios/{ledger.pk}/prices/").text
     submit(page, do="confirm")
     assert Transaction.objects.count() == 3
 

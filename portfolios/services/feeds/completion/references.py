@@ -97,7 +97,7 @@ class References:
         now, changed = timezone.now(), 0
         for feed in feeds:
             retry = feed.failing and feed.last_attempt and now - feed.last_attempt > COOL_DOWN
-            if (retry or next_refresh(feed) <= now) and self._asker.begin(adding=0):
+            if (retry or next_refresh(feed) <= timezone.now()) and self._asker.begin(adding=0):
                 outcome = refresh_feeds([feed.pk], history_of=self._asker.history)
                 changed += len(outcome.changed)
                 if outcome.failed:
