@@ -101,17 +101,20 @@ def _due(book: Book, holding: Holding, account: Account, span: int) -> Iterator[
         return
     days = (rows.date - book.days[0]).astype(np.int64)
     spun = [one.date for one in book.valuation.spin_offs if one.fund == security.id]
-    paying = (rows.distribution > 0) & (days > 0) & (days < book.days.size)
-    for row in np.flatnonzero(paying).tolist():
-        day, size = int(days[row]), rows.distribution[row]
+    paying = np.flatnonzero((rows.distribution > 0) & (days > 0) & (days < book.days.size))
+    size, before, after = (
+        rows.distribution[paying],
+        rows.value[np.maximum(paying - 1, 0)],
+        rows.value[paying],
+    )
+    believed = (size <= LARGE * before) | (before - after >= size / 2)
+    days = days[paying][believed]
+    per_unit = holding.prices.closes.at(days)[0] * (size / after)[believed]
+    for day, each in zip(days.tolist(), per_unit.tolist(), strict=True):
         # Between coarser prices the ex-date is unknown, so only units held throughout count.
-        units = min(holding.units.in_account(account, day - back) for back in (1, span))
-        before = rows.value[max(row - 1, 0)]
-        if units <= 0 or (size > LARGE * before and before - rows.value[row] < size / 2):
-            continue
-        if all(abs(book.calendar.day(one) - day) > SAME_SPLIT_WITHIN for one in spun):
-            close = holding.prices.closes.at(days[[row]])[0][0]
-            yield Unpaid(account, holding, day, float(units), float(close * size / rows.value[row]))
+        units = min(holding.units.in_account(account, day - back) for back in {1, span})
+        if units > 0 and all(abs(book.calendar.day(one) - day) > SAME_SPLIT_WITHIN for one in spun):
+            yield Unpaid(account, holding, day, float(units), each)
 
 
 def _not_among(due: list[Unpaid], others: list[Payment]) -> list[Unpaid]:
