@@ -54,7 +54,8 @@ def keep_bundle(draft: Upload, files: Sequence[File]) -> Upload:
     with zipfile.ZipFile(packed, "w") as archive:
         for place, (_, content) in enumerate(files):
             archive.writestr(str(place), content)
-    draft.content, draft.filename = packed.getvalue(), counted(len(files), "file")
+    draft.content = packed.getvalue()
+    draft.filename = counted(len(files), "file") if files[1:] else files[0][0]
     draft.controls = {"files": [name for name, _ in files], "done": [], "aside": {}}
     return keep_upload(draft)
 
@@ -109,7 +110,7 @@ def confirm_bundle(bundle: Upload, previewed: str) -> str:
         raise ValidationError(CHANGED)
     for part in ready:
         assert part.plan
-        apply_import(part.plan, part.name, bundle.pk)
+        apply_import(part.plan, bundle.filename, bundle.pk)
     bundle.controls["done"] = [*_done(bundle), *(part.place for part in ready)]
     left = len(ready) < len(parts)
     locked.update(controls=bundle.controls, **({} if left else {"content": b""}))

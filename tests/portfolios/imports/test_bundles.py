@@ -58,6 +58,7 @@ def test_files_find_their_funds_and_lead_back(pages, ledger, monkeypatch, large)
     assert pages.get(page.request["PATH_INFO"], follow=True).request["PATH_INFO"] == back
     assert priced() == {one: LISTED[one].closes[0] for one in ("ACME", "BOLT", "CORE", "D")}
     confirm(pages, preview)
+    assert pages.get("/import/").text.count("Undo<span") == 1
     pages.post(reverse("import-undo"), {"batch": preview.context["upload"].pk})
     assert priced() == {}
 
