@@ -1,14 +1,21 @@
 """What every source of market data is asked, and what it answers."""
 
+import logging
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import ClassVar
 
+from portfolios.domain.doubts import Doubt
 from portfolios.domain.periods import Frequency, Kind
 from portfolios.domain.rows import Rows
 from portfolios.providers.download import Downloader
 from portfolios.providers.errors import ProviderError, UnknownSymbol
+from portfolios.readers.cells.currencies import pair_in
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class History:
     split_adjusted: bool = False
     price_only: bool = False
     remarks: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,31 +53,62 @@ class Provider(ABC):
     enabled: bool = True
 
     def obstacle(self) -> str:
-        """Why this site cannot use the source, and what would mend that. Empty if it can."""
-        return "" if self.enabled else f"{self.title} is turned off on this site."
+        """Why this site cannot use the source, in words for anyone. Empty if it can."""
+        if not self.enabled:
+            return f"{self.title} is turned off on this site."
+        return f"{self.title} is not set up on this site." if self.remedy() else ""
+
+    def remedy(self) -> str:
+        """What the source lacks here, if anything. Only for staff and the log."""
+        return ""
+
+    @classmethod
+    def kind_of(cls, symbol: str) -> Kind:
+        return cls.kind
+
+    def refusal(self) -> str:
+        """The obstacle, for someone whom it has just stopped. Its remedy goes to the log."""
+        if self.enabled and (remedy := self.remedy()):
+            logger.warning(remedy)
+        return self.obstacle()
 
     def spell(self, text: str) -> str:
         return text.upper()
 
+    def takes(self, text: str) -> bool:
+        return bool(re.fullmatch(self.pattern, self.spell(text.strip())))
+
     def symbol(self, text: str) -> str:
         """The symbol as the source writes it."""
-        symbol = self.spell(text.strip())
-        if not re.fullmatch(self.pattern, symbol):
+        if not self.takes(text):
             raise UnknownSymbol(f"{self.title} takes a symbol such as {self.examples}.")
-        return symbol
+        return self.spell(text.strip())
 
     def history(self, text: str) -> History:
         """Raises ProviderError, with a message that is fit to show."""
-        if obstacle := self.obstacle():
-            raise ProviderError(obstacle)
-        symbol = self.symbol(text)
-        try:
+        with self.asking():
+            symbol = self.symbol(text)
             history = self.fetch(symbol)
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise ProviderError(f"The reply of {self.title} could not be read.") from error
         if not len(history.rows):
             raise UnknownSymbol(f"{self.title} has no data for {symbol}.")
         return history
+
+    def listings(self, text: str) -> list[str]:
+        """The source's symbols for an ISIN, a bare ticker or a name, the likeliest first.
+
+        Empty if it has none, or cannot search. Raises ProviderError, as `history` does.
+        """
+        return []
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        """Around all that contacts the source."""
+        if obstacle := self.refusal():
+            raise ProviderError(obstacle)
+        try:
+            yield
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise ProviderError(f"The reply of {self.title} could not be read.") from error
 
     def name_of(self, symbol: str, history: History) -> str:
         """Asked only for a new series, since it costs some sources a request."""
@@ -83,6 +122,13 @@ class Provider(ABC):
             return self.downloader.get(self.title, self.address.rstrip("/") + path, headers)
         except UnknownSymbol:
             raise UnknownSymbol(f"{self.title} does not know {symbol}.") from None
+
+
+def currency_pair(text: str) -> tuple[str, str] | None:
+    """The base and quote of USD/EUR, USDEUR or USDEUR=X. With a slash, any codes will do."""
+    if found := re.fullmatch(r"([A-Z]{3})/([A-Z]{3})|([A-Z]{3})([A-Z]{3})=X", text.upper()):
+        return found[1] or found[3], found[2] or found[4]
+    return pair_in(text) if len(text) == 6 else None
 
 
 def with_class_dash(ticker: str) -> str:

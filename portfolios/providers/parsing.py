@@ -1,5 +1,6 @@
 """From replies to rows."""
 
+from dataclasses import replace
 from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
@@ -9,6 +10,8 @@ from portfolios.domain.rows import Rows
 from portfolios.providers.errors import ProviderError
 from portfolios.readers import Unreadable, read
 from portfolios.readers.reading import SeriesReading
+
+COMPOUNDED = "It is stored as what a year of daily interest comes to, so it differs from the quote."
 
 
 def columns_of(source: str, content: bytes, **answers: str) -> dict[str, SeriesReading]:
@@ -27,6 +30,11 @@ def whole_lines(content: bytes) -> bytes:
     return content[: content.rfind(b"\n") + 1]
 
 
+def compounded(rows: Rows, year: int) -> Rows:
+    """An overnight rate earns 1/`year` of itself a day, and reports take a yield for a year's."""
+    return replace(rows, value=np.expm1(365 * np.log1p(rows.value / year)))
+
+
 def daily_prices(
     dates: object, close: object, adjusted: object, distribution: object, split: object
 ) -> Rows:
@@ -42,8 +50,15 @@ def daily_prices(
         distribution=np.where(paid > 0, paid, np.nan),
         split=np.where((ratio > 0) & (ratio != 1), ratio, np.nan),
     )
-    rows = rows.take(rows.value > 0)
-    return rows.take(np.unique(rows.date, return_index=True)[1])
+    priced, blank = rows.take(rows.value > 0), rows.take(~(rows.value > 0))
+    priced = priced.take(np.unique(priced.date, return_index=True)[1])
+    # What happened on a day without a price first shows in the next one.
+    following = np.searchsorted(priced.date, blank.date)
+    for name in ("distribution", "split"):
+        column, events = getattr(priced, name), getattr(blank, name)
+        moved = (following > 0) & (following < len(priced)) & np.isfinite(events)
+        column[following[moved]] = np.fmax(column[following[moved]], events[moved])
+    return priced
 
 
 def closed_days(rows: Rows, zone: str, settled: time) -> Rows:
