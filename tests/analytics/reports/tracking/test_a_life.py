@@ -25,7 +25,9 @@ def test_the_parts_add_up(api, user, today, seed, tidy):
     months = report(api, group, "calendar")["months"]
     assert math.prod(1 + one["own_return"] for one in months) - 1 == approx(money["twr"])
     if tidy:  # it then holds only what moves with the benchmark
-        assert [one["difference"] for one in months] == approx([0] * len(months), abs=1e-6)
+        # A month of only the first day has no night over which the benchmark could earn.
+        ahead = [one["difference"] for one in months if one["end"] != str(life.days[0])]
+        assert ahead == approx([0] * len(ahead), abs=1e-6)
     held, paid = report(api, group, "allocation"), report(api, group, "income")
     for part in ("holdings", "categories", "currencies", "accounts"):
         assert sum(float(one["value"]) for one in held[part]) == approx(float(money["value"]))
