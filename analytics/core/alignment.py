@@ -234,7 +234,7 @@ class Aligned:
                 "stale_risk_free",
                 f"For {counted(stale.size, unit)}, the first ending {self.ends[stale[0]]}, the "
                 f"last yield of {self.names[-1]} was more than {STALE_YIELD_DAYS} days old.",
-                minor=bool(outdated <= MOST_OUTDATED),
+                minor=outdated <= MOST_OUTDATED,
             )
         if self.frequency is Frequency.DAILY:
             yield from self._thin_calendar(rows)

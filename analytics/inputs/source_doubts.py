@@ -59,4 +59,4 @@ def _notes(
         if len(effects) > 1:
             message += f" It has {counted(len(effects), 'such day')} in this period."
         minor = total / years < LEAST_ALPHA or sum(effects.values()) < total / len(found) / 2
-        yield SeriesNote("source_doubt", message, series.pk, bool(minor))
+        yield SeriesNote("source_doubt", message, series.pk, minor)

@@ -18,3 +18,8 @@ class SeriesNote(Note):
 
     series: int | None = None
     minor: bool = False
+
+    def __post_init__(self) -> None:
+        # Notes are stored as JSON, which cannot hold NumPy's integers and booleans.
+        object.__setattr__(self, "minor", bool(self.minor))
+        object.__setattr__(self, "series", None if self.series is None else int(self.series))

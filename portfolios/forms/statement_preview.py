@@ -57,6 +57,7 @@ WARNINGS |= {"stray_date", "corporate_action", "paired_by_order", "conversion_al
 WARNINGS |= {"parent_assumed", "parent_unknown", "nothing_to_close", "fund_not_marked"}
 WARNINGS |= {"written_off", "option_transferred", "cash_or_value", "bond_unchecked"}
 WARNINGS |= {"renamed_in_part", "stored_as_other_type", "sold_short", "short_left_out"}
+WARNINGS |= {"currency_unlikely"}
 
 
 class StatementPreview:
@@ -162,8 +163,13 @@ class StatementPreview:
         return Counter(TYPES[row.line.type] for row in self.plan.rows).most_common()
 
     @property
-    def notes(self) -> list[tuple[Note, bool]]:
-        return [(note, note.code in WARNINGS) for note in remarks_of(self.plan)]
+    def notes(self) -> list[tuple[list[Note], bool]]:
+        """By kind, and whether it warns. Those that do come first."""
+        kinds = defaultdict(list)
+        for note in remarks_of(self.plan):
+            kinds[note.code].append(note)
+        lines = [(notes, code in WARNINGS) for code, notes in kinds.items()]
+        return sorted(lines, key=lambda line: not line[1])
 
     @property
     def first_rows(self) -> list[Row]:

@@ -73,7 +73,7 @@ def expect_verdict(page):
 
 def test_a_verdict_and_a_total_in_five_clicks(newcomer, played):
     newcomer.fetch_for(statement(played.market))
-    newcomer.click("Add the ticked dividends")
+    newcomer.click("Add these dividends")
     expect_verdict(newcomer.page)
     newcomer.click("Dashboard")
     expect(newcomer.page.locator("#total")).to_contain_text(f"{worth(played.market):,.0f}")
@@ -102,7 +102,7 @@ def test_three_unknown_symbols_and_a_source_down_are_mended_from_the_list(newcom
     newcomer.click("Fetch prices")
     newcomer.click("Not now")
     page.locator("#mend a[href$='/dividends/']").click()
-    newcomer.click("Add the ticked dividends")
+    newcomer.click("Add these dividends")
     expect_verdict(page)
     newcomer.click("Dashboard")
     market.listings |= unknown

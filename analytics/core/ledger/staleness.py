@@ -93,15 +93,13 @@ class Staleness:
                 f"There are no recent prices for {names(lacking)} at the end of "
                 f"{counted(int(lacking.sum()), unit)}, so those periods cannot be measured. Import "
                 "their prices.",
-                minor=bool(lacking.sum() <= MOST_STALE * self._at_work.sum()),
+                minor=lacking.sum() <= MOST_STALE * self._at_work.sum(),
             )
         if kept := names(self.priced):
+            stale = self._stale_share[self.priced & self._at_work].sum()
             yield SeriesNote(
                 "stale_price",
                 f"At the end of some {unit}s, the price of {kept} is old. That part "
                 "of the portfolio then seems not to move, which lowers beta a little.",
-                minor=bool(
-                    self._stale_share[self.priced & self._at_work].sum()
-                    <= MINOR_SHARE * self._at_work.sum()
-                ),
+                minor=stale <= MINOR_SHARE * self._at_work.sum(),
             )

@@ -18,7 +18,8 @@ _TICKER_BEFORE_NAME = re.compile(r"([A-Z][A-Z0-9.]{0,7}) - ([^:]+): ")
 _ISIN_AFTER_NAME = re.compile(r"(.+?)[ /(]+(?:ISIN:? )?([A-Z]{2}[A-Z0-9]{9}\d)\)?")
 # What brokers add to a name: "40 @ 2500.00", or "CASH DIV ON 10 SHS".
 _AFTER_NAME = re.compile(
-    r" +(?:[\d.,]+ @ .*|WE ACTED AS .*|(?:CASH DIV|DIST|REINV\S*|STK \w+) +ON +[\d.]+ SHS.*)$"
+    r" +(?:[\d.,]+ @ .*|XXX[A-Z]{4}.*|WE ACTED AS .*"
+    r"|(?:CASH DIV|DIST|REINV\S*|STK \w+) +ON +[\d.]+ SHS.*)$"
 )
 _OPTION = re.compile(r"\b[A-Z]{1,6} [\d/]{6,10} (Call|Put) \$[\d.,]+")
 _OPTION_MARKS = re.compile(

@@ -56,9 +56,17 @@ def plan_statement(user: User | None, statement: Statement, told: Instructions) 
     _gather(plan)
     rows: list[Line | Holding] = [*statement.lines, *statement.holdings]
     if rows and plan.creates and not (told.currency or any(row.currency for row in rows)):
-        message = f"The file names no currency, so {target.currency} is assumed."
-        plan.notes.append(Note("currency_assumed", message))
+        plan.notes.append(_assumed(target.currency, statement))
     return plan
+
+
+def _assumed(currency: str, statement: Statement) -> Note:
+    message = f"The file names no currency, so {currency} is assumed."
+    chosen = {(choice.topic, choice.chosen) for choice in statement.choices}
+    if currency == "USD" and chosen & {("date_order", "dmy"), ("decimal", "comma")}:
+        message += " But it is not written as American files are. Check the currency."
+        return Note("currency_unlikely", message)
+    return Note("currency_assumed", message)
 
 
 def _holdings_day(statement: Statement, told: Instructions) -> date:

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from portfolios.readers.statements import read_statement
 from portfolios.readers.statements.statement import Doubt, Proof, Security, Unread
 from tests.portfolios.imports.built import holding, line, statement, stored, topics, tried
 from tests.portfolios.imports.stating import codes, held
@@ -83,3 +84,11 @@ def test_an_option_sold_with_none_held_is_written(user):
 def test_a_closing_sale_and_a_fund_of_options_ask(security, word):
     read = statement(line("2024-03-04", "sell", security, 1, 150), types={word: "sell"})
     assert topics(tried(None, read)) == ["openings"]
+
+
+@pytest.mark.parametrize(
+    ("day", "code"), [("01/25/2024", "currency_assumed"), ("25/01/2024", "currency_unlikely")]
+)
+def test_dollars_are_doubted_where_the_day_comes_first(day, code):
+    read = read_statement(f"Date,Type,Symbol,Quantity,Price\n{day},Buy,QUIL,4,45".encode())
+    assert codes(tried(None, read)) == [code]

@@ -98,6 +98,8 @@ def test_with_income_on_units_not_held(ask, pages, user, priced, units, flawed):
     link = f"/portfolios/{ledger.pk}/transactions/?fund={priced[0].pk}"
     assert flaws(ask(ledger)) == ({"income_not_held": link} if flawed else {})
     assert ("doubtful" in pages.get(f"/portfolios/{ledger.pk}/value/").text) == flawed
+    computed, stored = ask(ledger, "history"), ask(ledger, "history")
+    assert ("income_not_held" in codes(stored)) == flawed and stored["notes"] == computed["notes"]
 
 
 @pytest.mark.parametrize(("amount", "flawed"), [(100, False), (1500, True)])
