@@ -172,7 +172,8 @@ class Aligned:
         ]
         if len(self.names) > len(self.tracks) and np.isnan(self.table[-1]).any():
             covers.append(f"{self.names[-1]} has no yield early enough.")
-        covers += [note.message for note in self.subject.notes]
+        # One of each kind.
+        covers += {note.code: note.message for note in self.subject.notes}.values()
         return Unanswerable("no_common_period", f"No {unit} is common to all. {' '.join(covers)}")
 
     def _unfilled(self, rows: Ints, start: np.datetime64 | None, end: date | None) -> list[Note]:
@@ -234,7 +235,7 @@ class Aligned:
                 "stale_risk_free",
                 f"For {counted(stale.size, unit)}, the first ending {self.ends[stale[0]]}, the "
                 f"last yield of {self.names[-1]} was more than {STALE_YIELD_DAYS} days old.",
-                minor=outdated <= MOST_OUTDATED,
+                minor=bool(outdated <= MOST_OUTDATED),
             )
         if self.frequency is Frequency.DAILY:
             yield from self._thin_calendar(rows)

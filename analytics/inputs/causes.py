@@ -71,6 +71,12 @@ CAUSES = (
         {TRANSACTIONS: "Enter them"},
     ),
     Cause(
+        "jump",
+        "One day’s return is beyond belief",
+        "ledger_jump",
+        {TRANSACTIONS: "Check that day"},
+    ),
+    Cause(
         "doubtful_prices",
         "Some prices look wrong",
         "suspect_return source_doubt",

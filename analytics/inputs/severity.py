@@ -24,6 +24,7 @@ LEDGER_FLAWS = {
     "transfer_at_cost": "a transfer has no market price",
     "price_mismatch": "trades and stored prices disagree",
     "split_mismatch": "trades and stored prices disagree",
+    "ledger_jump": "one day’s return is beyond belief",
     "no_equity": "the ledger lacks the money behind its loans",
 }
 FLAWS = LEDGER_FLAWS | {

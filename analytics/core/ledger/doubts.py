@@ -47,7 +47,7 @@ def doubts_about(book: Book) -> Iterator[Note]:
         for note in [*_prices(book, holding), *_splits(book, holding)]:
             # A price that is wrong by much can outweigh its holding's share.
             minor = share < MINOR_SHARE / (10 if note.code.endswith("mismatch") else 1)
-            yield SeriesNote(note.code, note.message, fund, minor)
+            yield SeriesNote(note.code, note.message, fund, bool(minor))
         if (unlisted := lacks_unlisted(book, holding)) or fund in lacking:
             few = fund in earning and not unlisted
             few = few and sum(one.money for one in lacking[fund]) < negligible
@@ -56,7 +56,7 @@ def doubts_about(book: Book) -> Iterator[Note]:
                 f"{holding.security.name} paid distributions while it was held, but the ledger "
                 f"{'lacks some' if fund in earning else 'has none'}, which understates its return.",
                 fund,
-                few or share < MINOR_SHARE,
+                bool(few or share < MINOR_SHARE),
             )
     yield from income_not_held(book)
     yield from _handed_over(book)

@@ -21,6 +21,9 @@ from portfolios.domain.ledger import ACQUISITIONS, ZERO, Type
 from portfolios.domain.notes import Note
 from portfolios.domain.periods import Floats, Ints, Mask
 
+# One share may double on a bid, but a whole account does not grow fivefold in a day.
+INCREDIBLE_RISE = 4
+
 
 @dataclass(frozen=True, eq=False)
 class DailyGrowth:
@@ -177,10 +180,11 @@ def _notes(book: Book, returns: Floats, by_costs: Mask) -> Iterator[Note]:
             f"On {book.days[unfunded][0] - 1} loans and short positions were as large as all that "
             "was owned, so there is no return for that time. Track cash, and enter the deposits.",
         )
-    if (jumps := np.flatnonzero(returns > EXTREME_RISE)).size:
+    if (returns > EXTREME_RISE).any():
+        day = np.nanargmax(returns)
         yield Note(
-            "extreme_return",
-            f"The ledger returned {percent(returns[jumps[0]], 0, signed=True)} on "
-            f"{book.days[jumps[0]]}. A wrong price, or income on a very small balance, distorts "
+            "ledger_jump" if returns[day] > INCREDIBLE_RISE else "extreme_return",
+            f"The ledger returned {percent(returns[day], 0, signed=True)} on "
+            f"{book.days[day]}. A wrong price, or income on a very small balance, distorts "
             "the time-weighted return.",
         )

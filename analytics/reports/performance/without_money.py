@@ -21,7 +21,7 @@ FREE_OF_MONEY = UNDEFINED_CODES | {
     *("stale_exchange_rate", "income_missing", "split_mismatch", "transfer_price"),
     *("costs_exceed_value", "no_equity", "short_period", "stray_date", "quoted_per_100"),
     *("transfer_at_cost", "spin_off_not_held", "income_not_held", "lagging_prices"),
-    *("off_market_trade", "suspect_return", "source_doubt", "holdings_assumed"),
+    *("off_market_trade", "suspect_return", "source_doubt", "holdings_assumed", "ledger_jump"),
     *("carried_over", "not_carried_over", "estimated_periods"),
     *("no_benchmark", "no_holdings", "no_transactions", "no_data", "data_changed"),
     *("no_common_period", "too_few_observations", "frequency_too_fine", "missing_exchange_rate"),

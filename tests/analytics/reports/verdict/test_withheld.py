@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from portfolios.domain.periods import Kind
+from portfolios.domain.rows import Rows
 from portfolios.models import Benchmark, RiskFreeRate, Series
+from portfolios.services.observations import store_observations
 from tests.analytics.reports.ledger.keeping import buy, codes, pay, stock
 from tests.analytics.reports.verdict.simulated import CASH, RATE, noise
 from tests.factories import (
@@ -98,8 +101,24 @@ def test_with_income_on_units_not_held(ask, pages, user, priced, units, flawed):
     link = f"/portfolios/{ledger.pk}/transactions/?fund={priced[0].pk}"
     assert flaws(ask(ledger)) == ({"income_not_held": link} if flawed else {})
     assert ("doubtful" in pages.get(f"/portfolios/{ledger.pk}/value/").text) == flawed
+
+
+def test_a_history_is_stored_with_such_income(ask, user, priced):
+    paying = make_series(user, "Paying")
+    rows = Rows.of(month_ends(120), [10] * 120, distribution=[0.1] * 120)
+    store_observations(paying, Kind.PRICE, rows)
+    lines = buy("2015-01-31", priced[0], 100, priced[1]), pay("2016-06-30", "dividend", 9, paying)
+    ledger = make_ledger(user, *lines)
     computed, stored = ask(ledger, "history"), ask(ledger, "history")
-    assert ("income_not_held" in codes(stored)) == flawed and stored["notes"] == computed["notes"]
+    assert "income_not_held" in codes(stored) and stored["notes"] == computed["notes"]
+
+
+@pytest.mark.parametrize(("rise", "flawed"), [(2.5, False), (400, True)])
+def test_with_a_day_on_which_the_whole_ledger_jumps(ask, user, markets, rise, flawed):
+    closes = np.cumprod(1 + markets[0]) * np.where(np.arange(120) < 50, 1, rise)
+    fund = make_series(user, "Rocket", closes, kind="price")
+    result = ask(make_ledger(user, buy("2015-01-31", fund, 100, closes[0])))
+    assert ("ledger_jump" in flaws(result)) == flawed
 
 
 @pytest.mark.parametrize(("amount", "flawed"), [(100, False), (1500, True)])
