@@ -165,6 +165,9 @@ class Aligned:
             first, last = self.ends[self.known][[0, -1]]
             detail = f"There is no data between those dates. It runs from {first} to {last}."
             return Unanswerable("no_common_period", detail)
+        if not (self.subject.known_span() or self.subject.notes):
+            detail = f"{self.subject.name} has no whole {unit}, and at least 3 are needed."
+            return Unanswerable("no_common_period", f"The record is too short to judge. {detail}")
         spans = [(track.name, track.known_span()) for track in self.tracks]
         covers = [
             f"{name} covers {span[0]} to {span[1]}." if span else f"{name} has no whole {unit}."

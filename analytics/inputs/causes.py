@@ -9,7 +9,7 @@ from portfolios.models import Portfolio, Series
 
 # The ways to mend, each a page. To fetch takes a POST, so a link leads to the list of mends.
 FETCH, PRICES, DIVIDENDS, TRANSACTIONS = "fetch", "prices", "dividends", "transactions"
-SERIES, SETTINGS, IMPORT = "series", "settings", "import"
+SERIES, MARKS, SETTINGS, IMPORT = "series", "marks", "settings", "import"
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Cause:
 
 
 _IMPORT = {IMPORT: "Import a file"}
+_MARKS = {MARKS: "Say how they are adjusted"}
 # Of two that matter as much, the earlier is to be mended first.
 CAUSES = (
     Cause("oversold", "More is sold than was held", "oversold", {TRANSACTIONS: "Check the trades"}),
@@ -49,14 +50,14 @@ CAUSES = (
         "risk_free",
         "There is no fitting risk-free rate",
         "no_risk_free risk_free_currency",
-        {FETCH: "Fetch one", SETTINGS: "Choose one"},
+        {FETCH: "Fetch one", SETTINGS: "Choose one", **_IMPORT},
     ),
     Cause("dividends", "Dividends are missing", "income_missing", {DIVIDENDS: "Add them"}),
     Cause(
         "trades_disagree",
         "Trades and stored prices disagree",
         "price_mismatch split_mismatch off_market_trade",
-        {TRANSACTIONS: "Check the trades", SERIES: "Check the prices"},
+        {TRANSACTIONS: "Check the trades", SERIES: "Check the prices", **_MARKS},
     ),
     Cause(
         "earlier_holdings",
@@ -86,7 +87,7 @@ CAUSES = (
         "price_only",
         "Prices may lack dividends",
         "price_only_fund price_only_benchmark",
-        {SERIES: "Check the prices"},
+        {SERIES: "Check the prices", **_MARKS},
     ),
     Cause(
         "out_of_date",
@@ -104,6 +105,8 @@ def address_of(way: str, subject: Series | Portfolio | None, series: int | None)
     portfolio = subject if isinstance(subject, Portfolio) else None
     if way == SERIES or (way in (FETCH, PRICES) and series and not portfolio):
         return reverse("series-data", args=[series]) if series else None
+    if way == MARKS:
+        return reverse("series-edit", args=[series]) if series else None
     if way == IMPORT:
         return reverse("import", query={"next": subject.get_absolute_url()} if subject else {})
     if not portfolio:

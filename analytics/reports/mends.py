@@ -9,6 +9,7 @@ from analytics.inputs.causes import (
     CAUSE_OF,
     CAUSES,
     FETCH,
+    MARKS,
     PRICES,
     TRANSACTIONS,
     Cause,
@@ -19,13 +20,14 @@ from analytics.inputs.severity import FLAW, INFO, WARNING, severity_of
 from analytics.inputs.study import NO_BENCHMARK, Study
 from analytics.reports.analysis import measured
 from analytics.reports.performance import performance
-from portfolios.access import Access
+from portfolios.access import Access, editable_series
 from portfolios.domain.currencies import major_unit
 from portfolios.domain.display import counted, listed
 from portfolios.domain.notes import Note, SeriesNote
 from portfolios.domain.periods import Kind
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio, Series
+from portfolios.services.feeds.yardsticks import risk_free
 
 # Without it, a report cannot be made at all.
 BLOCKING = "blocking"
@@ -101,11 +103,21 @@ def _mend(
     for way in sorted(cause.ways, key=lambda way: not (exhausted and way == PRICES)):
         allowed = access is Access.OWNER or (access.edits and way == TRANSACTIONS)
         one = None if way == TRANSACTIONS and len(series) > 1 else first
-        if allowed and (url := address_of(way, portfolio, one)):
+        if (
+            allowed
+            and _helps(way, cause, portfolio, one)
+            and (url := address_of(way, portfolio, one))
+        ):
             actions.append(Action(cause.ways[way], url, "POST" if way == FETCH else "GET"))
     severity = min((severity for _, severity in found), key=_WORST_FIRST.index)
     details = list(dict.fromkeys(note.message for note, _ in found))
     return Mend(cause.code, severity, cause.title, details, actions)
+
+
+def _helps(way: str, cause: Cause, portfolio: Portfolio, series: int | None) -> bool:
+    if way == MARKS:
+        return editable_series(portfolio.owner).filter(pk=series).exists()
+    return (cause.code, way) != ("risk_free", FETCH) or bool(risk_free(portfolio.currency))
 
 
 def _symptoms(study: Study, unfound: dict[str, str]) -> Iterator[tuple[Note, str]]:
@@ -172,4 +184,6 @@ def _lacking(study: Study) -> Iterator[tuple[Note, str]]:
         yield Note(NO_BENCHMARK[0], message), BLOCKING
     if not study.risk_free and study.options.risk_free_rate is None:
         message = f"Alpha needs what cash in {study.currency} earned. Until then 0% is used."
+        if not risk_free(study.currency):
+            message += " No source has that: import a short government yield in that currency."
         yield Note("no_risk_free", message), FLAW

@@ -57,7 +57,7 @@ WARNINGS |= {"stray_date", "corporate_action", "paired_by_order", "conversion_al
 WARNINGS |= {"parent_assumed", "parent_unknown", "nothing_to_close", "fund_not_marked"}
 WARNINGS |= {"written_off", "option_transferred", "cash_or_value", "bond_unchecked"}
 WARNINGS |= {"renamed_in_part", "stored_as_other_type", "sold_short", "short_left_out"}
-WARNINGS |= {"currency_unlikely"}
+WARNINGS |= {"currency_unlikely", "other_ledger"}
 
 
 class StatementPreview:
@@ -80,7 +80,10 @@ class StatementPreview:
             # A ledger for each account is proposed, unless this file went into one before.
             if not (self._controls.chosen or named(user, Portfolio.Kind.LEDGER, told)):
                 told = replace(told, split_accounts=has_accounts)
-            return plan_statement(user, statement, told)
+            plan = plan_statement(user, statement, told)
+            if plan.continues and not self._controls.chosen:
+                return plan_statement(user, statement, replace(told, ledger=plan.continues))
+            return plan
         except ValidationError:
             # Several have the file's name, or a group no longer suits it: the user has to choose.
             return plan_statement(user, statement, replace(told, ledger=None, new_ledger=True))

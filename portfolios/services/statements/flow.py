@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from portfolios.domain.ledger import OUTGOING
+from portfolios.domain.payouts import ESTIMATED
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Holding, Series, StatementMapping, Transaction, Upload, User
 from portfolios.readers import statements
@@ -162,7 +163,11 @@ def _store(own: LedgerPlan, plan: Plan, batch: UUID) -> None:
     if own.removed:
         delete_transactions(own.ledger, doomed.filter(type__in=OUTGOING))
     if own.additions:
+        estimates = own.ledger.transactions.filter(note=ESTIMATED)
+        before = list(estimates.all())
         add_transactions(own.ledger, own.additions)
+        left = set(estimates.values_list("pk", flat=True)) if before else set()
+        own.replaced = [one for one in before if one.pk not in left]
     if own.removed:
         delete_transactions(own.ledger, doomed)
 

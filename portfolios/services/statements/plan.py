@@ -181,6 +181,8 @@ class LedgerPlan:
     # Stored opening positions that earlier trades now account for.
     doubled: list[Transaction] = field(default_factory=list)
     removed: list[Transaction] = field(default_factory=list)
+    # Once it is stored: the estimated dividends that gave way to the file's own.
+    replaced: list[Transaction] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
     adjustments: list[Transaction] = field(default_factory=list)
     # By `Match.number`, the first day with units of a fund. Only for a ledger among several.
@@ -227,6 +229,8 @@ class Plan:
     skipped: list[SkippedRow] = field(default_factory=list)
     joined: list[SkippedRow] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    # While it makes a new ledger: one that is very likely the same account.
+    continues: Portfolio | None = None
     notes: list[Note] = field(default_factory=list)
 
     @property

@@ -29,6 +29,7 @@ from portfolios.services.statements.positions import (
 )
 from portfolios.services.statements.rows import drop_skipped, take_lines
 from portfolios.services.statements.securities import match_securities
+from portfolios.services.statements.sequels import look_for_earlier
 from portfolios.services.statements.shorts import mark_written, tells_opening_sales
 from portfolios.services.statements.targets import ledger_of, target_of
 from portfolios.services.transactions import date_doubts
@@ -54,6 +55,8 @@ def plan_statement(user: User | None, statement: Statement, told: Instructions) 
     else:
         weigh(plan, matches)
     _gather(plan)
+    if user and plan.creates and target.is_ledger:
+        look_for_earlier(user, plan)
     rows: list[Line | Holding] = [*statement.lines, *statement.holdings]
     if rows and plan.creates and not (told.currency or any(row.currency for row in rows)):
         plan.notes.append(_assumed(target.currency, statement))

@@ -38,7 +38,7 @@ def record_statement(plan: Plan, funds: list[Series], batch: UUID) -> None:
             ledger=one.ledger,
             added=len(one.additions),
             created_ledger=one.creates,
-            removed=list(map(_kept, one.removed)),
+            removed=list(map(_kept, [*one.removed, *one.replaced])),
         )
         for one in plan.ledgers
         if one.additions or one.removed

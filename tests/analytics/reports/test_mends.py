@@ -108,3 +108,22 @@ def test_another_tab_has_one_line_for_all_there_is_to_mend(pages, user):
     text = pages.get(f"/portfolios/{portfolio.pk}/regimes/").text
     assert text.count(f'href="/portfolios/{portfolio.pk}/#mend"') == 1
     assert "There is no fitting risk-free rate. Prices may lack dividends." in text
+
+
+def test_a_rate_that_no_source_has_is_not_offered_for_fetching(api, user):
+    fund = stock(user, closes(20), currency="CHF")
+    ledger = make_ledger(user, buy(DAYS[0], fund, 10, 20, currency="CHF"), currency="CHF")
+    line = listed(api, ledger)["risk_free"]
+    assert [one["label"] for one in line["actions"]] == ["Choose one", "Import a file"]
+    assert "No source has that" in line["details"][0]
+
+
+@pytest.mark.parametrize("own", [True, False])
+def test_closes_that_hide_a_split_are_mended_on_the_fund_if_it_is_ones_own(api, user, own):
+    fund = stock(user if own else None, closes(100))
+    ledger = make_ledger(user, buy(DAYS[0], fund, 10, 400), (DAYS[99], "split", fund, {"ratio": 4}))
+    urls = [one["url"] for one in listed(api, ledger)["trades_disagree"]["actions"]]
+    assert (f"/series/{fund.pk}/edit/" in urls) == own
+    fund.split_adjusted = True
+    fund.save()
+    assert "trades_disagree" not in listed(api, ledger)

@@ -1,5 +1,7 @@
 from datetime import date
 
+from django.core.files.uploadedfile import SimpleUploadedFile
+
 from portfolios.forms.statements import control
 from portfolios.models import Portfolio, Series, Transaction
 from portfolios.services.transactions import add_transactions
@@ -96,3 +98,15 @@ def test_typing_opening_units_answers_but_a_suggestion_alone_does_not(pages):
     assert "1 thing to settle" in page.text
     submit(submit(page, **{f"{OPENING}-units": "7"}), do="confirm")
     assert held() == {"VOO": 2}
+
+
+def test_a_later_download_goes_into_the_ledger_that_it_overlaps(pages, user):
+    def preview(name, *rows):
+        file = SimpleUploadedFile(name, table(*rows).encode())
+        return pages.post("/import/", {"file": file}, follow=True)
+
+    submit(preview("january.csv", BUY), do="confirm")
+    later = preview("export (2).csv", BUY, "2024-02-02,Buy,VOO,1,440")
+    assert "1 transaction to add to january" in later.text
+    assert "january has 1 row of this file already" in submit(later, ledger="new").text
+    assert "may have been bought in january" in preview("june.csv", SELL).text

@@ -11,10 +11,15 @@ from analytics.inputs.options import Options
 from analytics.inputs.severity import severity_of
 from analytics.inputs.study import study_of
 from analytics.reports.dividends import add_dividends, missing_dividends
+from portfolios.domain.payouts import ESTIMATED
 from portfolios.domain.periods import Kind
 from portfolios.domain.rows import Rows
 from portfolios.models import ExchangeRate
+from portfolios.readers.statements import read_statement
 from portfolios.services.observations import store_observations
+from portfolios.services.statements.flow import import_statement
+from portfolios.services.statements.instructions import Instructions
+from portfolios.services.statements.undo import undo_statement, undoable_statements
 from portfolios.services.transactions import add_transactions
 from tests.factories import make_group, make_ledger, make_series, transactions, weekdays
 
@@ -140,3 +145,14 @@ def test_a_small_gap_does_not_withhold_the_verdict(user):
     fund = paying(user, each=0.05)
     ledger = holding(user, fund, *[(day, "dividend", fund, {"amount": 2.5}) for day in EX[1:]])
     assert notes(ledger) == ["warning"]
+
+
+def test_undoing_an_import_brings_back_the_estimates_that_it_replaced(user):
+    ledger = holding(user, fund := paying(user))
+    add_dividends(ledger)
+    paid = ledger.transactions.filter(type="dividend").order_by("date")
+    file = f"Date,Type,Name,Amount\n2023-07-03,Dividend,{fund.name},42.50".encode()
+    import_statement(user, read_statement(file), Instructions(ledger=ledger))
+    assert [one.amount for one in paid.all()] == [50, 42.5, 50]
+    undo_statement(user, undoable_statements(user).get())
+    assert [(one.amount, one.note) for one in paid.all()] == [(50, ESTIMATED)] * 3
