@@ -27,6 +27,8 @@ STALE_YIELD_DAYS = 45
 OUTDATED_YIELD_DAYS, MOST_OUTDATED = 366, 0.1
 # Just inside what a 2-for-1 split, or its reverse, looks like when nobody recorded it.
 EXTREME_RISE, EXTREME_FALL = 0.9, -0.45
+# The notes that tell why a portfolio lacks periods.
+_LOSE_PERIODS = ("missing_prices", "no_price", "no_equity", "holding_gap", "limited_by_holding")
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +167,8 @@ class Aligned:
             first, last = self.ends[self.known][[0, -1]]
             detail = f"There is no data between those dates. It runs from {first} to {last}."
             return Unanswerable("no_common_period", detail)
-        if not (self.subject.known_span() or self.subject.notes):
+        losses = [note.message for note in self.subject.notes if note.code in _LOSE_PERIODS]
+        if not (self.subject.known_span() or losses):
             detail = f"{self.subject.name} has no whole {unit}, and at least 3 are needed."
             return Unanswerable("no_common_period", f"The record is too short to judge. {detail}")
         spans = [(track.name, track.known_span()) for track in self.tracks]
@@ -175,8 +178,7 @@ class Aligned:
         ]
         if len(self.names) > len(self.tracks) and np.isnan(self.table[-1]).any():
             covers.append(f"{self.names[-1]} has no yield early enough.")
-        # One of each kind.
-        covers += {note.code: note.message for note in self.subject.notes}.values()
+        covers += losses
         return Unanswerable("no_common_period", f"No {unit} is common to all. {' '.join(covers)}")
 
     def _unfilled(self, rows: Ints, start: np.datetime64 | None, end: date | None) -> list[Note]:
