@@ -28,6 +28,7 @@ from portfolios.domain.periods import Kind
 from portfolios.domain.refusal import Unanswerable
 from portfolios.models import Portfolio, Series
 from portfolios.services.feeds.yardsticks import risk_free
+from portfolios.services.series import is_stale
 
 # Without it, a report cannot be made at all.
 BLOCKING = "blocking"
@@ -140,9 +141,12 @@ def _symptoms(study: Study, unfound: dict[str, str]) -> Iterator[tuple[Note, str
     yield from lacking
     said = {note.code for note, _ in lacking} | ({"no_data"} if unpriced else set())
     yield from ((Note(one.code, one.detail), BLOCKING) for one in refusals if one.code not in said)
+    is_current = not any(map(is_stale, study.members))
     for note in notes:
         if note.code == "stale_price" and unpriced:
             note = SeriesNote("no_price", note.message, minor=severity_of(note) != FLAW)
+        elif note.code == "stale_price" and severity_of(note) != FLAW and is_current:
+            continue  # last month's end is the latest that monthly prices can have
         if note.code not in said:
             yield note, severity_of(note)
 

@@ -91,6 +91,7 @@ def warning_lines(context: template.Context, notes: Iterable[Note]) -> list[dict
     """A line for each kind. For a portfolio, one line stands for all that its list of mends has."""
     subject, kinds = context.get("subject"), defaultdict(list)
     has_list = isinstance(subject, Portfolio) and not context.get("link")
+    has_list &= "to_mend" not in context or bool(context["to_mend"].mends)
     causes: dict[str, None] = {}
     for note in warnings(notes):
         if has_list and note.code in CAUSE_OF:

@@ -3,6 +3,7 @@
 import re
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 
 from portfolios.models import Benchmark, Portfolio, Share
@@ -127,3 +128,11 @@ def test_closes_that_hide_a_split_are_mended_on_the_fund_if_it_is_ones_own(api, 
     fund.split_adjusted = True
     fund.save()
     assert "trades_disagree" not in listed(api, ledger)
+
+
+@pytest.mark.parametrize(("behind", "due"), [(0, False), (4, True)])
+def test_monthly_prices_are_out_of_date_only_once_a_month_is_due(api, user, behind, due):
+    ends = (np.datetime64(TODAY, "M") - behind - np.arange(24)[::-1]).astype("M8[D]") - 1
+    fund = make_series(user, "F", 20 + np.arange(24), kind="price", dates=ends, frequency="monthly")
+    ledger = make_ledger(user, buy(str(ends[0]), fund, 10, 20))
+    assert ("out_of_date" in listed(api, ledger)) == due
