@@ -31,7 +31,7 @@ def test_alpha_is_colored_only_if_the_verdict_backs_it(pages, user, index, bills
         )
         for name, lead in (("Lucky", 0.0005), ("Skilled", 0.02))
     )
-    plain = 'Trailing periods table"><table class="plain">'
+    plain = 'Trailing periods table"><table class="tight plain">'
     assert plain in pages.get(f"/funds/{lucky.pk}/").text
     assert plain not in pages.get(f"/funds/{skilled.pk}/").text
     text = pages.get("/funds/compare/", {"funds": [lucky.pk, skilled.pk]}).text
