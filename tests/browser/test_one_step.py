@@ -66,7 +66,7 @@ def worth(market):
 
 
 def expect_verdict(page):
-    expect(page.locator("main")).to_contain_text("luck could explain")
+    expect(page.locator("#summary")).to_contain_text("It earned")
     expect(page.locator("#beta")).to_be_visible()
     expect(page.locator("#mend")).to_have_count(0)
 
