@@ -5,6 +5,7 @@ from unittest import mock
 import pytest
 from playwright.sync_api import sync_playwright
 
+from portfolios.demo.catalog import add_demo
 from tests.factories import PASSWORD
 
 # Playwright acts on what is visible, and would otherwise race each page's deferred scripts.
@@ -55,3 +56,12 @@ def signed_in_page(page, user):
     page.get_by_role("button", name="Sign in").click()
     page.get_by_role("heading", name="Your portfolios").wait_for()
     return page
+
+
+@pytest.fixture
+def demo_portfolios(signed_in_page, user):
+    """The ids of an allocation and a ledger of the demo. Their owner is staff."""
+    user.is_staff = True
+    user.save()
+    add_demo(user)
+    return [user.portfolios.filter(kind=kind).first().pk for kind in ("allocation", "ledger")]

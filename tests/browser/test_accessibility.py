@@ -1,8 +1,6 @@
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
-from portfolios.demo.catalog import add_demo
-
 BY_COLOR = ["color-contrast", "link-in-text-block"]
 
 
@@ -15,13 +13,8 @@ def serious_violations(page, **options):
     ]
 
 
-def test_the_main_pages_have_no_serious_violation(signed_in_page, user):
-    page = signed_in_page
-    user.is_staff = True
-    user.save()
-    add_demo(user)
-    weighted = user.portfolios.filter(kind="allocation").first().pk
-    ledger = user.portfolios.filter(kind="ledger").first().pk
+def test_the_main_pages_have_no_serious_violation(signed_in_page, demo_portfolios):
+    page, (weighted, ledger) = signed_in_page, demo_portfolios
     addresses = [
         *map(reverse, ["dashboard", "funds", "import", "calculator", "portfolio-new"]),
         reverse("portfolio", args=[weighted]),

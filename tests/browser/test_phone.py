@@ -1,7 +1,6 @@
 from django.urls import reverse
 
 from analytics.templatetags.tabs import TABS
-from portfolios.demo.catalog import add_demo
 from portfolios.models import Series
 
 WIDTH, HEIGHT = 375, 667
@@ -24,13 +23,8 @@ FAULTS = """() => {
 }"""
 
 
-def test_the_verdict_comes_first_and_no_table_is_clipped(signed_in_page, user):
-    page = signed_in_page
-    user.is_staff = True
-    user.save()
-    add_demo(user)
-    weighted = user.portfolios.filter(kind="allocation").first().pk
-    ledger = user.portfolios.filter(kind="ledger").first().pk
+def test_the_verdict_comes_first_and_no_table_is_clipped(signed_in_page, demo_portfolios):
+    page, (weighted, ledger) = signed_in_page, demo_portfolios
     funds = list(Series.objects.filter(role="fund").values_list("pk", flat=True)[:3])
     overviews = [reverse("fund", args=funds[:1]), reverse("portfolio", args=[ledger])]
     addresses = [
